@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(kigata VERSION 0.1.0 LANGUAGES C CXX)
+
+option(KIGATA_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(KIGATA_TESTS "Build the tests" OFF)
+option(KIGATA_BENCH "Build the benchmarks" OFF)
+option(KIGATA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(KIGATA_FUZZ "Build the libFuzzer targets; needs Clang and KIGATA_SANITIZE" OFF)
+option(KIGATA_UNITY "Compile a folder at a time; off is faster for rebuilding one file" ON)
+option(KIGATA_WERROR "Treat warnings as errors" OFF)
+
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Layers.cmake)
+include(cmake/Cuda.cmake)
+
+add_subdirectory(kernels)
+add_subdirectory(host)
+add_subdirectory(pipeline)
+
+if(KIGATA_TESTS OR KIGATA_FUZZ)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(KIGATA_BENCH)
+  add_subdirectory(bench)
+endif()

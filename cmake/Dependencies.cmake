@@ -1,0 +1,43 @@
+# ./run lists the Debian packages that provide all of these.
+
+# An imported target for a library that ships no usable CMake package.
+function(kigata_import target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "HEADER;SUFFIX" "LIBRARY")
+  add_library(${target} INTERFACE IMPORTED)
+  string(MAKE_C_IDENTIFIER ${target} name)
+  find_path(${name}_INCLUDE ${arg_HEADER} PATH_SUFFIXES ${arg_SUFFIX} REQUIRED)
+  target_include_directories(${target} INTERFACE "${${name}_INCLUDE}")
+  if(arg_LIBRARY)
+    find_library(${name}_LIBRARY NAMES ${arg_LIBRARY} REQUIRED)
+    target_link_libraries(${target} INTERFACE "${${name}_LIBRARY}")
+  endif()
+endfunction()
+
+find_package(TBB REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(LibArchive REQUIRED)
+
+kigata_import(import::cairo HEADER cairo.h SUFFIX cairo LIBRARY cairo)
+kigata_import(import::cli11 HEADER CLI/CLI.hpp)
+kigata_import(import::fast_float HEADER fast_float/fast_float.h)
+kigata_import(import::highway HEADER hwy/highway.h LIBRARY hwy)
+kigata_import(import::isal HEADER isa-l/igzip_lib.h LIBRARY isal)
+kigata_import(import::lzf HEADER lzf.h SUFFIX liblzf LIBRARY lzf)
+kigata_import(import::nifti HEADER nifti2_io.h SUFFIX nifti LIBRARY nifti2)
+
+kigata_import(import::thrust HEADER thrust/scan.h)
+target_compile_definitions(import::thrust INTERFACE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+
+kigata_import(import::imath HEADER Imath/half.h LIBRARY Imath)
+kigata_import(import::openvdb HEADER openvdb/openvdb.h LIBRARY openvdb)
+target_link_libraries(import::openvdb INTERFACE TBB::tbb import::imath)
+
+find_library(EMBREE_LIBRARY NAMES embree4 embree3 REQUIRED)
+
+# GDCM's own package insists on programs and bindings that are not needed here.
+file(GLOB gdcm_folders RELATIVE /usr/include /usr/include/gdcm-*)
+foreach(part MSFF DSED Common)
+  kigata_import(import::gdcm${part} HEADER gdcmReader.h SUFFIX "${gdcm_folders}" LIBRARY gdcm${part})
+endforeach()

@@ -1,0 +1,91 @@
+kigata_layer(
+  host
+  archive/archive.cpp
+  device/devices.cpp
+  device/trials.cpp
+  dicom/dicom.cpp
+  dicom/stack_volume.cpp
+  dicom/stacks.cpp
+  mesh/check.cpp
+  mesh/half_edges.cpp
+  mesh/mesh.cpp
+  mesh/mesh_stream.cpp
+  mesh/triangulate.cpp
+  mesh/weld.cpp
+  mesh_formats/mesh_builder.cpp
+  mesh_formats/read_glb.cpp
+  mesh_formats/read_mesh.cpp
+  mesh_formats/read_obj.cpp
+  mesh_formats/read_off.cpp
+  mesh_formats/read_pcd.cpp
+  mesh_formats/read_ply.cpp
+  mesh_formats/read_point_table.cpp
+  mesh_formats/read_stl.cpp
+  mesh_formats/table_dialect.cpp
+  mesh_formats/text_records.cpp
+  mesh_formats/write_3mf.cpp
+  mesh_formats/write_glb.cpp
+  mesh_formats/write_mesh.cpp
+  mesh_formats/write_obj.cpp
+  mesh_formats/write_ply.cpp
+  mesh_formats/write_stl.cpp
+  rays/triangle_index.cpp
+  render/camera.cpp
+  render/picture.cpp
+  render/render.cpp
+  support/byte_stream.cpp
+  support/colour.cpp
+  support/feedback.cpp
+  support/folder.cpp
+  support/gzip_writer.cpp
+  support/input_file.cpp
+  support/memory.cpp
+  support/module.cpp
+  support/output_file.cpp
+  support/text.cpp
+  support/worker.cpp
+  support/worker_main.cpp
+  surface/extract.cpp
+  surface/label_masks.cpp
+  surface/level.cpp
+  surface/smooth.cpp
+  volume/geometry.cpp
+  volume/labels.cpp
+  volume/slabs.cpp
+  volume/statistics.cpp
+  volume/views.cpp
+  volume/volume.cpp
+  volume_formats/metaimage.cpp
+  volume_formats/nifti.cpp
+  volume_formats/nrrd.cpp
+  volume_formats/open_volume.cpp
+  volume_formats/stored_volume.cpp
+  volume_formats/text_header.cpp
+  volume_formats/vdb.cpp
+  volume_formats/write_volume.cpp)
+target_link_libraries(
+  kigata_host
+  PUBLIC kigata_kernels fmt::fmt
+  PRIVATE BZip2::BZip2 import::fast_float import::isal import::lzf import::nifti nlohmann_json::nlohmann_json
+          ${CMAKE_DL_LIBS})
+
+kigata_module(archive archive/archive_module.cpp)
+target_link_libraries(kigata_archive PRIVATE kigata_host LibArchive::LibArchive)
+
+kigata_module(drawing render/drawing_module.cpp)
+target_link_libraries(kigata_drawing PRIVATE kigata_host import::cairo)
+
+kigata_module(level_set level_set/level_set_module.cpp)
+target_link_libraries(kigata_level_set PRIVATE kigata_host import::openvdb)
+
+kigata_module(rays rays/rays_module.cpp)
+target_link_libraries(kigata_rays PRIVATE kigata_host "${EMBREE_LIBRARY}")
+
+kigata_worker(dicom dicom/gdcm_tags.cpp dicom/gdcm_worker.cpp)
+target_link_libraries(dicom-worker PRIVATE kigata_host import::gdcmMSFF import::gdcmDSED import::gdcmCommon)
+kigata_compile_by_folder(dicom-worker)
+
+kigata_worker(vdb volume_formats/vdb_worker.cpp)
+target_link_libraries(vdb-worker PRIVATE kigata_host import::openvdb)
+# Its time is in decompression and copying, and OpenVDB's templates compile much faster.
+target_compile_options(vdb-worker PRIVATE -O1)

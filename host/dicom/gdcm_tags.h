@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "host/support/input_file.h"
+
+namespace kigata::dicom {
+
+/// The answer to `describe_file`. It does not read the pixels.
+std::string describe(const InputFile& file);
+
+}  // namespace kigata::dicom

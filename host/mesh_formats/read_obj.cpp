@@ -1,0 +1,78 @@
+#include <array>
+
+#include "host/mesh_formats/mesh_builder.h"
+#include "host/mesh_formats/readers.h"
+#include "host/mesh_formats/text_records.h"
+#include "host/support/errors.h"
+
+namespace kigata {
+namespace {
+
+class ObjReader {
+ public:
+  explicit ObjReader(std::string_view text) : lines_(text) {}
+
+  Mesh read(Feedback& feedback) {
+    while (const std::optional<std::string_view> statement = next_statement()) {
+      Words words(*statement);
+      const std::string_view keyword = words.next();
+      if (keyword == "v" || keyword == "V") read_vertex(words);
+      if (keyword == "f" || keyword == "F") read_face(words);
+      if (keyword == "vn") normals_.push_back(required_vector(words, lines_.number()));
+      if (keyword == "o") builder_.start_part(printable(trim(words.rest()), 200), std::nullopt);
+      if (keyword == "surf")
+        feedback.warn("The file's free-form surfaces were left out. Export them as polygons.");
+    }
+    // Faces pair normals with vertices in their own way; points pair them in order.
+    for (size_t i = 0; face_.empty() && i < normals_.size(); ++i) builder_.add_normal(normals_[i]);
+    return builder_.finish(feedback);
+  }
+
+ private:
+  /// A backslash at the end of a line continues it.
+  std::optional<std::string_view> next_statement() {
+    std::optional<std::string_view> line = next_record(lines_);
+    if (!line || !line->ends_with('\\') || !(line->starts_with('v') || line->starts_with('f'))) return line;
+    joined_.clear();
+    for (; line; line = line->ends_with('\\') ? next_record(lines_) : std::nullopt) {
+      joined_.append(line->substr(0, line->find('\\'))).append(" ");
+    }
+    return joined_;
+  }
+
+  void read_vertex(Words& words) {
+    builder_.add_vertex(required_vector(words, lines_.number()));
+    const std::array colour{to_decimal(words.next()), to_decimal(words.next()), to_decimal(words.next())};
+    if (const auto& [red, green, blue] = colour; red && green && blue)
+      builder_.add_colour(Vec3d{*red, *green, *blue});
+  }
+
+  void read_face(Words& words) {
+    face_.clear();
+    for (std::string_view word = words.next(); !word.empty(); word = words.next()) {
+      const int64_t number = required_integer(word.substr(0, word.find('/')), lines_.number());
+      face_.push_back(number < 0 ? static_cast<int64_t>(builder_.vertex_count()) + number : number - 1);
+    }
+    if (face_.size() < 3 && lines_.rest().empty())
+      throw damaged("it ends within the face on line {}", lines_.number());
+    builder_.add_face(face_);
+  }
+
+  Lines lines_;
+  MeshBuilder builder_;
+  std::string joined_;
+  std::vector<int64_t> face_;
+  std::vector<Vec3d> normals_;
+};
+
+}  // namespace
+
+Mesh read_obj(std::string_view bytes, Feedback& feedback) {
+  std::string decoded;
+  const std::string_view text = decode_text(bytes, decoded);
+  Mesh mesh = ObjReader(text).read(feedback);
+  mesh.space = space_named_in(text.substr(0, 256));
+  return mesh;
+}
+
+}  // namespace kigata

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "host/support/colour.h"
+#include "host/support/output_file.h"
+
+namespace kigata {
+
+struct LegendEntry {
+  Colour colour;
+  std::string text;
+};
+
+struct Picture {
+  int width = 0, height = 0;
+  std::vector<Colour> pixels;  ///< Rows from the top.
+
+  // Drawn over the pixels.
+  double mm_per_pixel = 0;  ///< For the scale bar; zero for none.
+  std::string caption;
+  std::vector<LegendEntry> legend;
+};
+
+void write_png(const Picture& picture, const std::filesystem::path& path);
+
+/// The part that needs Cairo.
+struct DrawingModule {
+  static constexpr const char* name = "drawing";
+
+  std::string (*encode_png)(const Picture&);
+};
+
+}  // namespace kigata

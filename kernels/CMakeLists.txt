@@ -1,0 +1,17 @@
+kigata_layer(
+  kernels
+  backend/cpu_backend.cpp
+  core/parallel.cpp
+  core/storage.cpp
+  polygonize/cell_table.cpp
+  polygonize/layer_scanner.cpp
+  polygonize/tuned_surface.cpp
+  polygonize/vector_loops.cpp)
+target_link_libraries(kigata_kernels PRIVATE TBB::tbb import::highway import::thrust)
+# Highway includes this file again for each instruction set.
+set_source_files_properties(polygonize/vector_loops.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+if(KIGATA_HAS_CUDA)
+  kigata_module(cuda backend/cuda_backend.cu)
+  target_link_libraries(kigata_cuda PRIVATE kigata_kernels)
+endif()

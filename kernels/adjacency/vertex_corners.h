@@ -1,0 +1,70 @@
+// For each vertex, the triangle corners at it: count, scan, fill, sort.
+#pragma once
+
+#include "kernels/core/launcher.h"
+
+namespace kigata::adjacency {
+
+struct Clear {
+  DeviceView<uint32_t> values;
+
+  KIGATA_HD void operator()(size_t i) const { values[i] = 0; }
+};
+
+struct CountCorner {
+  DeviceView<const uint32_t> corners;
+  DeviceView<uint32_t> counts;
+
+  KIGATA_HD void operator()(size_t corner) const { atomic_increment(counts[corners[corner]]); }
+};
+
+struct PlaceCorner {
+  DeviceView<const uint32_t> corners, offsets;
+  DeviceView<uint32_t> placed, items;
+
+  KIGATA_HD void operator()(size_t corner) const {
+    const uint32_t vertex = corners[corner];
+    items[offsets[vertex] + atomic_increment(placed[vertex])] = static_cast<uint32_t>(corner);
+  }
+};
+
+/// Atomics fill the lists in any order; sorting makes them the same every time. Shell sort is insertion
+/// sort on the usual six items and still copes with the hub of a huge fan.
+struct SortList {
+  DeviceView<const uint32_t> offsets;
+  DeviceView<uint32_t> items;
+
+  KIGATA_HD void operator()(size_t list) const {
+    const uint32_t first = offsets[list];
+    const uint32_t size = offsets[list + 1] - first;
+    uint32_t gap = 1;
+    while (gap < size / 9) gap = 3 * gap + 1;
+    for (; gap > 0; gap /= 3) {
+      for (uint32_t i = gap; i < size; ++i) {
+        const uint32_t item = items[first + i];
+        uint32_t j = i;
+        for (; j >= gap && items[first + j - gap] > item; j -= gap) items[first + j] = items[first + j - gap];
+        items[first + j] = item;
+      }
+    }
+  }
+};
+
+template <class System>
+DeviceIndexLists vertex_corners(const Launcher<System>& launcher, const DeviceBuffer<uint32_t>& corners,
+                                size_t vertex_count) {
+  DeviceIndexLists lists{launcher.template allocate<uint32_t>(vertex_count + 1),
+                         launcher.template allocate<uint32_t>(corners.size())};
+  launcher.for_each(vertex_count + 1, Clear{launcher.write(lists.offsets)});
+  launcher.for_each(corners.size(), CountCorner{launcher.read(corners), launcher.write(lists.offsets)});
+  launcher.exclusive_scan(lists.offsets);
+
+  auto placed = launcher.template allocate<uint32_t>(vertex_count);
+  launcher.for_each(vertex_count, Clear{launcher.write(placed)});
+  launcher.for_each(corners.size(), PlaceCorner{launcher.read(corners), launcher.read(lists.offsets),
+                                                launcher.write(placed), launcher.write(lists.items)});
+  launcher.for_each(vertex_count, SortList{launcher.read(lists.offsets), launcher.write(lists.items)});
+  return lists;
+}
+
+}  // namespace kigata::adjacency

@@ -1,0 +1,44 @@
+#include "kernels/backend/cpu_backend.h"
+
+#include <thrust/iterator/counting_iterator.h>
+#include <thrust/system/tbb/execution_policy.h>
+
+#include "kernels/backend/portable_backend.h"
+#include "kernels/polygonize/tuned_surface.h"
+#include "kernels/polygonize/vector_loops.h"
+
+namespace kigata {
+namespace {
+
+struct TbbSystem {
+  static void run(const auto& algorithm) { algorithm(thrust::tbb::par); }
+  static auto indices(size_t /*count*/) { return thrust::counting_iterator<size_t>(0); }
+  static Storage allocate(size_t bytes) { return allocate_on_host(bytes); }
+  static Storage upload(const Storage& host, size_t /*bytes*/) { return host; }
+  static Storage download(const Storage& device, size_t /*bytes*/) { return device; }
+};
+
+class TunedBackend final : public PortableBackend<TbbSystem> {
+ public:
+  DeviceSurface extract_surface(const Field& field, uint64_t max_triangles) const override {
+    const polygonize::TunedSurface surface =
+        polygonize::extract_tuned_surface(field, download(field.voxels).data(), max_triangles);
+    return {{kigata::upload(*this, surface.points), upload(surface.corners)}, surface.shared_vertices};
+  }
+};
+
+}  // namespace
+
+const Backend& cpu_backend() {
+  static const TunedBackend backend;
+  return backend;
+}
+
+const char* cpu_vector_target() { return polygonize::vector_target(); }
+
+const Backend& portable_cpu_backend() {
+  static const PortableBackend<TbbSystem> backend;
+  return backend;
+}
+
+}  // namespace kigata

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "kernels/backend/backend.h"
+
+namespace kigata {
+
+/// The fastest code for this CPU: tuned kernels where there are any, portable ones elsewhere.
+const Backend& cpu_backend();
+
+/// The instruction set that the tuned kernels use here, such as "AVX2".
+const char* cpu_vector_target();
+
+/// Only the portable kernels, on TBB: the very code that a GPU runs.
+const Backend& portable_cpu_backend();
+
+}  // namespace kigata

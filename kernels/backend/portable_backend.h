@@ -1,0 +1,57 @@
+#pragma once
+
+#include "kernels/adjacency/vertex_corners.h"
+#include "kernels/backend/backend.h"
+#include "kernels/core/launcher.h"
+#include "kernels/polygonize/native_polygons.h"
+#include "kernels/polygonize/pair_neighbours.h"
+#include "kernels/polygonize/portable_surface.h"
+#include "kernels/reduce/area_volume.h"
+#include "kernels/relax/paper_relaxation.h"
+#include "kernels/relax/volume_smoothing.h"
+
+namespace kigata {
+
+/// The portable kernels on one Thrust system. Besides what Launcher needs, `System` supplies `allocate`,
+/// `upload` and `download`.
+template <class System>
+class PortableBackend : public Backend {
+ public:
+  DeviceSurface extract_surface(const Field& field, uint64_t max_triangles) const override {
+    return polygonize::extract_surface(launcher_, field, max_triangles);
+  }
+
+  DeviceIndexLists native_polygons(const Field& field) const override {
+    return polygonize::native_polygons(launcher_, field);
+  }
+
+  DevicePoints relax(const Field& field, const DevicePoints& points) const override {
+    return relax::paper_relaxation(launcher_, points, polygonize::pair_neighbours(launcher_, field));
+  }
+
+  DevicePoints smooth(const DeviceMesh& mesh, const SmoothingOptions& options) const override {
+    return relax::volume_smoothing(launcher_, mesh, options);
+  }
+
+  DeviceIndexLists vertex_corners(const DeviceBuffer<uint32_t>& corners, size_t vertex_count) const override {
+    return adjacency::vertex_corners(launcher_, corners, vertex_count);
+  }
+
+  Measures measure(const DeviceMesh& mesh, Vec3d apex) const override {
+    return reduce::area_and_volume(launcher_, mesh, apex);
+  }
+
+ private:
+  Storage allocate_bytes(size_t bytes) const override { return system_.allocate(bytes); }
+  Storage upload_bytes(const Storage& host, size_t bytes) const override {
+    return system_.upload(host, bytes);
+  }
+  Storage download_bytes(const Storage& device, size_t bytes) const override {
+    return system_.download(device, bytes);
+  }
+
+  System system_;
+  Launcher<System> launcher_{*this, system_};
+};
+
+}  // namespace kigata

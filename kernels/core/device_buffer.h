@@ -1,0 +1,54 @@
+// Device memory as a type of its own, on the CPU too, so that a mix-up which only a GPU would punish does
+// not compile.
+#pragma once
+
+#include <cassert>
+#include <cstddef>
+#include <utility>
+
+#include "kernels/core/portable.h"
+#include "kernels/core/storage.h"
+
+namespace kigata {
+
+class DeviceMemory;
+template <class System>
+class Launcher;
+
+/// What a functor sees of a DeviceBuffer. Only a Launcher makes one, so it never points at host memory.
+template <class T>
+class DeviceView {
+ public:
+  KIGATA_HD T& operator[](size_t index) const {
+    assert(index < size_);
+    return data_[index];
+  }
+  KIGATA_HD size_t size() const { return size_; }
+
+ private:
+  template <class System>
+  friend class Launcher;
+  DeviceView(T* data, size_t size) : data_(data), size_(size) {}
+
+  T* data_;
+  size_t size_;
+};
+
+/// An array on a back end's device. Host code can ask for its size and nothing else.
+template <class T>
+class DeviceBuffer {
+ public:
+  DeviceBuffer() = default;
+  size_t size() const { return size_; }
+
+ private:
+  friend class DeviceMemory;
+  template <class System>
+  friend class Launcher;
+  DeviceBuffer(Storage storage, size_t size) : storage_(std::move(storage)), size_(size) {}
+
+  Storage storage_;
+  size_t size_ = 0;
+};
+
+}  // namespace kigata

@@ -1,0 +1,42 @@
+// The few primitives that g++ and nvcc spell differently.
+#pragma once
+
+#include <atomic>
+#include <bit>
+#include <cstdint>
+
+#ifdef __CUDACC__
+#define KIGATA_HD __host__ __device__
+#else
+#define KIGATA_HD
+#endif
+
+namespace kigata {
+
+KIGATA_HD inline uint32_t count_bits(uint64_t word) {
+#ifdef __CUDA_ARCH__
+  return static_cast<uint32_t>(__popcll(word));
+#else
+  return static_cast<uint32_t>(std::popcount(word));
+#endif
+}
+
+/// Position of the lowest set bit. `word` must not be zero.
+KIGATA_HD inline uint32_t lowest_bit(uint64_t word) {
+#ifdef __CUDA_ARCH__
+  return static_cast<uint32_t>(__ffsll(static_cast<long long>(word)) - 1);
+#else
+  return static_cast<uint32_t>(std::countr_zero(word));
+#endif
+}
+
+/// Adds one and returns the old value. Which caller gets which value is not deterministic.
+KIGATA_HD inline uint32_t atomic_increment(uint32_t& counter) {
+#ifdef __CUDA_ARCH__
+  return atomicAdd(&counter, 1U);
+#else
+  return std::atomic_ref(counter).fetch_add(1U, std::memory_order_relaxed);
+#endif
+}
+
+}  // namespace kigata

@@ -1,0 +1,58 @@
+// What the polygonizer takes and gives.
+//
+// It works in padded coordinates, where voxel (i, j, k) is point (i + 1, j + 1, k + 1) and the points all
+// round are outside. A cell is named by its lowest corner and owns the three edges that start there.
+// Vertices are numbered by layer of cells, then by the axis of their edge, then by row and column.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "kernels/core/geometry_buffers.h"
+#include "kernels/core/voxel_type.h"
+
+namespace kigata {
+
+struct GridSize {
+  uint32_t x = 0, y = 0, z = 0;
+
+  KIGATA_HD size_t slice_voxels() const { return size_t{x} * y; }
+  KIGATA_HD size_t voxels() const { return slice_voxels() * z; }
+  bool operator==(const GridSize&) const = default;
+};
+
+/// A padded column and a padded row share 32 bits.
+inline constexpr uint32_t max_grid_side = 65'534;
+
+/// Where the voxels are in the world. Every slice has its own origin, so tilted and uneven stacks are exact.
+struct GridPlacement {
+  Vec3f column_step{1, 0, 0};
+  Vec3f row_step{0, 1, 0};
+  std::vector<Vec3f> plane_origins;  ///< Of the padded planes: one below the slices, the slices, one above.
+  float margin = 0;                  ///< The fraction of its edge that a vertex keeps from either end.
+  bool mirrored = false;             ///< The voxel axes are left-handed.
+};
+
+/// A volume, or a slab of one, and the level to cut it at.
+struct Field {
+  DeviceBuffer<std::byte> voxels;
+  VoxelType type = VoxelType::int16;
+  GridSize size;
+  GridPlacement placement;
+  double iso = 0;  ///< A voxel is inside when its stored value is at least this. NaN is outside.
+
+  /// A slab is left open where the volume goes on. Consecutive slabs have one slice in common.
+  bool closed_below = true;
+  bool closed_above = true;
+};
+
+struct DeviceSurface {
+  DeviceMesh mesh;
+  /// If the field is open above: how many of the last vertices are also the next slab's first.
+  uint32_t shared_vertices = 0;
+};
+
+/// The most memory that polygonizing takes for one triangle, working space included.
+inline constexpr size_t polygonize_bytes_per_triangle = 28;
+
+}  // namespace kigata

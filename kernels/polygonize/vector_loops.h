@@ -1,0 +1,56 @@
+// The tuned path's inner loops, compiled by Highway for each instruction set and chosen at run time.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "kernels/polygonize/element.h"
+
+namespace kigata::polygonize {
+
+/// Elements that a buffer needs past its end, for loops that work a whole vector at a time.
+inline constexpr size_t vector_slack = 64;
+
+/// A site within a layer: its row in the high half, its column in the low.
+using PackedSite = uint32_t;
+
+inline Site unpack(PackedSite site, uint32_t layer) { return {site & 0xFFFFU, site >> 16, layer}; }
+
+/// Room for the most that one layer can hold. Only what is used is ever touched.
+struct CellLists {
+  HostBuffer<uint32_t> words;  ///< The sign words that have active cells.
+  HostBuffer<uint8_t> cases;
+  std::array<HostBuffer<PackedSite>, 3> pair_sites;
+
+  explicit CellLists(GridSize size)
+      : words(SignLayout(size).plane_words + vector_slack),
+        cases(size_t{size.x + 1} * (size.y + 1) + vector_slack) {
+    for (HostBuffer<PackedSite>& sites : pair_sites) sites = HostBuffer<PackedSite>(cases.size());
+  }
+};
+
+struct CellCounts {
+  size_t cells = 0;
+  size_t corners = 0;
+  std::array<size_t, 3> pairs{};
+};
+
+const char* vector_target();
+
+/// Fills the rows of a sign plane from one slice.
+void classify_slice(const std::byte* slice, VoxelType type, GridSize size, double iso, uint64_t* first_row);
+
+/// Lists the active cells and boundary pairs between two sign planes.
+CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found);
+
+/// Fills `corners`, exactly, with the triangles of a layer's cells.
+void write_triangles(std::span<const uint8_t> cases, const CellTriangles* table,
+                     const std::array<uint32_t, cursor_count>& cursors, std::span<uint32_t> corners);
+
+/// Writes one layer's vertices along one axis, from `points[first]` on.
+void write_vertices(const LayerFrame& frame, uint32_t axis, std::span<const PackedSite> sites,
+                    const float* crossings, Points& points, size_t first);
+
+}  // namespace kigata::polygonize

@@ -1,0 +1,17 @@
+#pragma once
+
+namespace kigata {
+
+struct Measures {
+  double area = 0;
+  double volume = 0;  ///< Signed; positive for a closed mesh that faces outward.
+
+  Measures& operator+=(const Measures& other) {
+    area += other.area;
+    volume += other.volume;
+    return *this;
+  }
+  bool operator==(const Measures&) const = default;
+};
+
+}  // namespace kigata

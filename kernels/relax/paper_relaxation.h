@@ -1,0 +1,40 @@
+// The relaxation of Nagae, Agui and Nagahashi, "Voxel-to-Surface Data Conversion", section 4, as written.
+// It shrinks thin parts and pulls nearby sheets together; volume_smoothing.h does neither.
+#pragma once
+
+#include <utility>
+
+#include "kernels/core/launcher.h"
+
+namespace kigata::relax {
+
+struct RelaxVertex {
+  PointsView<const float> unrelaxed, current;
+  DeviceView<const uint32_t> offsets, neighbours;
+  PointsView<float> next;
+
+  KIGATA_HD void operator()(size_t vertex) const {
+    constexpr float step = 0.05F;
+    const Vec3f here = current[vertex];
+    Vec3f force = unrelaxed[vertex] - here;
+    for (uint32_t i = offsets[vertex]; i < offsets[vertex + 1]; ++i) force += current[neighbours[i]] - here;
+    next.set(vertex, here + force * step);
+  }
+};
+
+template <class System>
+DevicePoints paper_relaxation(const Launcher<System>& launcher, const DevicePoints& unrelaxed,
+                              const DeviceIndexLists& neighbours) {
+  constexpr int rounds = 5;
+  DevicePoints current = unrelaxed;
+  for (int round = 0; round < rounds; ++round) {
+    DevicePoints next = launcher.allocate_points(unrelaxed.size());
+    launcher.for_each(unrelaxed.size(), RelaxVertex{launcher.read(unrelaxed), launcher.read(current),
+                                                    launcher.read(neighbours.offsets),
+                                                    launcher.read(neighbours.items), launcher.write(next)});
+    current = std::move(next);
+  }
+  return current;
+}
+
+}  // namespace kigata::relax

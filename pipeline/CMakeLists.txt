@@ -1,0 +1,23 @@
+kigata_layer(
+  pipeline
+  core/data.cpp
+  core/option.cpp
+  core/stage.cpp
+  stages/devices.cpp
+  stages/info.cpp
+  stages/output_names.cpp
+  stages/preview.cpp
+  stages/read.cpp
+  stages/stages.cpp
+  stages/surface.cpp
+  stages/write.cpp)
+target_link_libraries(kigata_pipeline PUBLIC kigata_host nlohmann_json::nlohmann_json)
+# No time goes here, and the JSON templates compile much faster.
+target_compile_options(kigata_pipeline PRIVATE -O1)
+
+add_executable(kigata cli/command.cpp cli/main.cpp cli/summary.cpp)
+target_link_libraries(kigata PRIVATE kigata_pipeline import::cli11 TBB::tbb)
+target_compile_definitions(kigata PRIVATE KIGATA_VERSION="${PROJECT_VERSION}")
+target_compile_options(kigata PRIVATE -O1)
+kigata_compile_by_folder(kigata)
+add_dependencies(kigata kigata_modules)

@@ -1,0 +1,32 @@
+#include "pipeline/core/data.h"
+
+#include "host/support/errors.h"
+
+namespace kigata {
+
+VolumePtr take_volume(Data data) {
+  if (auto* const opened = std::get_if<OpenedVolume>(&data)) return std::move(opened->volume);
+  throw InputError("this is a mesh or points, and a volume is needed. Name a CT, an MR or a label map.");
+}
+
+Mesh take_mesh_or_points(Data data, Context& context) {
+  if (auto* const mesh = std::get_if<Mesh>(&data)) return in_millimetres(std::move(*mesh));
+  if (const auto* const stream = std::get_if<MeshStream>(&data)) return collect(*stream, context.job.memory);
+  throw InputError("this is a volume, and a mesh is needed. Make one with 'kigata surface'.");
+}
+
+Mesh take_mesh(Data data, Context& context) {
+  Mesh mesh = take_mesh_or_points(std::move(data), context);
+  if (mesh.corners.empty()) throw InputError("it has only points, and a mesh with faces is needed.");
+  return mesh;
+}
+
+void report_mesh(const Mesh& mesh, bool is_closed, Context& context) {
+  context.report["vertices"] = mesh.points.size();
+  context.report["triangles"] = mesh.triangle_count();
+  const Measures measures = measure(mesh);
+  context.report["area_mm2"] = measures.area;
+  context.report["volume_ml"] = is_closed ? Json(measures.volume / 1000) : Json();
+}
+
+}  // namespace kigata

@@ -1,0 +1,43 @@
+// What passes from one stage to the next.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <variant>
+
+#include "host/device/job.h"
+#include "host/mesh/mesh_stream.h"
+#include "host/render/picture.h"
+#include "host/volume_formats/open_volume.h"
+#include "pipeline/core/option.h"
+
+namespace kigata {
+
+enum class Kind : uint8_t { nothing, file, volume, mesh, anything };
+
+/// A MeshStream is a mesh that is made only as a later stage takes it.
+using Data = std::variant<std::monostate, std::filesystem::path, OpenedVolume, Mesh, MeshStream>;
+
+/// One input's way through a chain of stages.
+struct Context {
+  explicit Context(DeviceRequest device) : job(device) {}
+
+  Job job;
+  std::filesystem::path input;
+  Json report = Json::object();     ///< Each stage adds its fields.
+  std::vector<LegendEntry> legend;  ///< What the mesh's colours mean, if they are not its parts'.
+};
+
+// Each refuses data of another kind, and says which command would make the right one.
+VolumePtr take_volume(Data data);
+
+/// A whole mesh or points, in millimetres.
+Mesh take_mesh_or_points(Data data, Context& context);
+
+/// A whole mesh with triangles, in millimetres.
+Mesh take_mesh(Data data, Context& context);
+
+/// Reports the counts, and the volume if `is_closed`.
+void report_mesh(const Mesh& mesh, bool is_closed, Context& context);
+
+}  // namespace kigata

@@ -1,0 +1,81 @@
+// One typed option. Front ends pass values as JSON; text also stands for a number or a list of them, which
+// is all that a command line has.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <limits>
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kernels/core/vec3.h"
+
+namespace kigata {
+
+using Json = nlohmann::ordered_json;
+
+enum class OptionType : uint8_t { flag, integer, number, text, numbers, input_path, output_path };
+
+/// Paths are types of their own, so that a front end can find every file that a stage will touch.
+struct InputPath : std::filesystem::path {};
+struct OutputPath : std::filesystem::path {};
+
+struct Option {
+  std::string name;  ///< With underscores. The command line shows dashes.
+  std::string placeholder;
+  std::string help;
+  double least = -std::numeric_limits<double>::max();  ///< For each number.
+  double most = std::numeric_limits<double>::max();
+  size_t count = 0;  ///< Of a list of numbers; zero for any.
+  std::vector<std::string> choices;
+  bool is_required = false;
+
+  // Filled in from the member that holds the value.
+  OptionType type = OptionType::text;
+  Json fallback;
+};
+
+// Each throws InputError, naming the option and what it takes.
+void parse_option(const Option& option, const Json& given, bool& value);
+void parse_option(const Option& option, const Json& given, int64_t& value);
+void parse_option(const Option& option, const Json& given, double& value);
+void parse_option(const Option& option, const Json& given, std::string& value);
+void parse_option(const Option& option, const Json& given, std::vector<double>& value);
+void parse_option(const Option& option, const Json& given, Vec3d& value);
+void parse_option(const Option& option, const Json& given, std::filesystem::path& value);
+
+template <class T>
+void parse_option(const Option& option, const Json& given, std::optional<T>& value) {
+  parse_option(option, given, value.emplace());
+}
+
+/// Sets the type and the default from a member's initial value.
+void describe_option(Option& option, bool fallback);
+void describe_option(Option& option, int64_t fallback);
+void describe_option(Option& option, double fallback);
+void describe_option(Option& option, const std::string& fallback);
+void describe_option(Option& option, const std::vector<double>& fallback);
+void describe_option(Option& option, Vec3d fallback);
+void describe_option(Option& option, const InputPath& fallback);
+void describe_option(Option& option, const OutputPath& fallback);
+
+template <class T>
+void describe_option(Option& option, const std::optional<T>& /*fallback*/) {
+  describe_option(option, T{});
+  option.fallback = nullptr;
+}
+
+/// Refuses a name that is not among `options`, and a required one that is missing.
+void check_option_names(const std::vector<Option>& options, const Json& given);
+
+/// Such as "--keep-largest".
+std::string flag_name(const Option& option);
+
+/// " Did you mean 'x'?" for the nearest of `known`, if any is near.
+std::string suggestion(const std::string& name, const std::vector<std::string>& known);
+
+inline Json to_json_array(Vec3d v) { return {v.x + 0.0, v.y + 0.0, v.z + 0.0}; }
+
+}  // namespace kigata

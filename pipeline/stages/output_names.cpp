@@ -1,0 +1,41 @@
+#include "pipeline/stages/output_names.h"
+
+#include <algorithm>
+
+#include "host/support/errors.h"
+
+namespace kigata {
+
+namespace fs = std::filesystem;
+
+std::string input_name(const fs::path& input) {
+  fs::path name = fs::absolute(input).lexically_normal();
+  name = (name.has_filename() ? name : name.parent_path()).filename();
+  if (std::error_code missing; fs::is_directory(input, missing)) return name.string();
+  const auto has_any = [&](std::initializer_list<std::string_view> extensions) {
+    return std::ranges::count(extensions, extension_of(name)) > 0;
+  };
+  if (has_any({".gz", ".xz", ".bz2", ".zst"})) name.replace_extension();
+  name.replace_extension();
+  if (has_any({".seg"})) name.replace_extension();
+  return name.string();
+}
+
+fs::path output_path(const fs::path& pattern, const Context& context, const std::string& label) {
+  std::string filled;
+  for (std::string_view rest = pattern.native(); !rest.empty();) {
+    const size_t length = rest.starts_with("{name}") ? 6 : (rest.starts_with("{label}") ? 7 : 1);
+    filled += length == 1 ? std::string(1, rest[0]) : (length == 6 ? input_name(context.input) : label);
+    rest.remove_prefix(length);
+  }
+  if (std::error_code missing; fs::equivalent(filled, context.input, missing)) {
+    throw InputError("the output would replace the input. Give it another name.");
+  }
+  return filled;
+}
+
+void report_output(const fs::path& path, Context& context) {
+  context.report["outputs"].push_back(path.string());
+}
+
+}  // namespace kigata

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "pipeline/core/data.h"
+
+namespace kigata {
+
+/// The input's name without its extensions: "knee" for "scans/knee.nii.gz".
+std::string input_name(const std::filesystem::path& input);
+
+/// `pattern` with `{name}` and `{label}` filled in. Refuses a path that is the input itself.
+std::filesystem::path output_path(const std::filesystem::path& pattern, const Context& context,
+                                  const std::string& label = "");
+
+/// Lists a finished file under `outputs`.
+void report_output(const std::filesystem::path& path, Context& context);
+
+}  // namespace kigata

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pipeline/core/stage.h"
+
+namespace kigata {
+
+/// In the order that help lists them.
+const std::vector<Stage>& all_stages();
+
+/// Throws InputError, suggesting the nearest name.
+const Stage& find_stage(const std::string& name);
+
+Stage read_stage();
+Stage write_stage();
+Stage preview_stage();
+Stage convert_stage();
+Stage info_stage();
+Stage surface_stage();
+Stage devices_stage();
+
+}  // namespace kigata
