@@ -33,6 +33,8 @@ target_compile_definitions(import::thrust INTERFACE THRUST_DEVICE_SYSTEM=THRUST_
 kigata_import(import::imath HEADER Imath/half.h LIBRARY Imath)
 kigata_import(import::openvdb HEADER openvdb/openvdb.h LIBRARY openvdb)
 target_link_libraries(import::openvdb INTERFACE TBB::tbb import::imath)
+# Its templates have static members that must be shared with the library, or openvdb::initialize crashes.
+target_compile_options(import::openvdb INTERFACE -fvisibility=default)
 
 find_library(EMBREE_LIBRARY NAMES embree4 embree3 REQUIRED)
 

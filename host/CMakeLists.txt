@@ -3,6 +3,7 @@ kigata_layer(
   archive/archive.cpp
   device/devices.cpp
   device/trials.cpp
+  dicom/deflated.cpp
   dicom/dicom.cpp
   dicom/stack_volume.cpp
   dicom/stacks.cpp

@@ -7,6 +7,7 @@
 #include <istream>
 #include <vector>
 
+#include "host/dicom/deflated.h"
 #include "host/dicom/records.h"
 #include "host/support/bytes.h"
 #include "host/support/errors.h"
@@ -217,7 +218,8 @@ bool are_plain_pixels_at(const InputFile& file, uint64_t offset, gdcm::TransferS
 }  // namespace
 
 std::string describe(const InputFile& file) {
-  FileStreamBuffer buffer(file);
+  const std::optional<InputFile> inflated = inflated_copy(file);
+  FileStreamBuffer buffer(inflated.value_or(file));
   std::istream stream(&buffer);
   gdcm::Reader reader;
   reader.SetStream(stream);
@@ -227,7 +229,8 @@ std::string describe(const InputFile& file) {
   const Tags tags(reader.GetFile().GetDataSet());
   FileRecord record = file_record(tags);
   const auto offset = static_cast<uint64_t>(stream.tellg());
-  if (are_plain_pixels_at(file, offset, reader.GetFile().GetHeader().GetDataSetTransferSyntax(), record))
+  if (!inflated &&
+      are_plain_pixels_at(file, offset, reader.GetFile().GetHeader().GetDataSetTransferSyntax(), record))
     record.pixel_offset = offset;
   return std::string(bytes_of(record)).append(bytes_in(describe_frames(tags, record.frames)));
 }

@@ -6,6 +6,7 @@
 #include <istream>
 #include <memory>
 
+#include "host/dicom/deflated.h"
 #include "host/dicom/gdcm_tags.h"
 #include "host/dicom/records.h"
 #include "host/support/errors.h"
@@ -31,7 +32,7 @@ std::string decode(const gdcm::Bitmap& image) {
 /// A file in memory, kept while requests ask for its frames.
 class OpenImage {
  public:
-  explicit OpenImage(const InputFile& file) : buffer_(file), stream_(&buffer_) {
+  explicit OpenImage(const InputFile& file) : buffer_(inflated_copy(file).value_or(file)), stream_(&buffer_) {
     reader_.SetStream(stream_);
     if (!reader_.Read() || buffer_.was_cut_short()) throw damaged("its pixels are missing or cut short");
     const gdcm::ByteValue* const plain = image().GetDataElement().GetByteValue();

@@ -106,6 +106,7 @@ void warn_of_steps(const Geometry& geometry, Vec3d normal, Feedback& feedback) {
   std::vector<double> gaps;
   for (size_t i = 1; i < geometry.slice_origins.size(); ++i)
     gaps.push_back(dot(geometry.slice_origins[i] - geometry.slice_origins[i - 1], normal));
+  const std::vector<double> in_order = gaps;
   std::ranges::sort(gaps);
   const double usual = gaps[(gaps.size() - 1) / 2];
   double missing = 0;
@@ -115,7 +116,9 @@ void warn_of_steps(const Geometry& geometry, Vec3d normal, Feedback& feedback) {
         are_multiples && gap > usual / 2 && std::abs(gap / usual - std::round(gap / usual)) < 0.05;
     missing += std::round(gap / usual) - 1;
   }
-  const bool are_few = gaps[gaps.size() * 3 / 4] < 1.5 * usual;
+  // Several wide gaps in a row are a coarser part of the scan.
+  const bool are_few = gaps[gaps.size() * 3 / 4] < 1.5 * usual &&
+                       std::ranges::search_n(in_order, 3, 1.5 * usual, std::greater()).empty();
   if (are_multiples && are_few && missing > 0) {
     feedback.warn(
         fmt::format("{} slice(s) seem to be missing: the step is {:.3g} mm, but the widest gap is {:.3g} mm. "

@@ -68,9 +68,10 @@ class BlockReader {
 
 class InflateStream final : public ByteStream {
  public:
-  InflateStream(InputFile file, bool is_gzip) : input_(std::move(file)), is_gzip_(is_gzip) {
+  InflateStream(InputFile file, Compression wrapper)
+      : input_(std::move(file)), is_gzip_(wrapper == Compression::gzip) {
     isal_inflate_init(&state_);
-    state_.crc_flag = is_gzip ? ISAL_GZIP : ISAL_ZLIB;
+    state_.crc_flag = is_gzip_ ? ISAL_GZIP : (wrapper == Compression::zlib ? ISAL_ZLIB : ISAL_DEFLATE);
   }
 
   size_t read_up_to(std::span<std::byte> bytes) override {
@@ -188,7 +189,7 @@ void ByteStream::skip(uint64_t count) {
 std::unique_ptr<ByteStream> open_stream(const InputFile& file, Compression compression) {
   if (compression == Compression::none) return std::make_unique<PlainStream>(file);
   if (compression == Compression::bzip2) return std::make_unique<Bzip2Stream>(file);
-  return std::make_unique<InflateStream>(file, compression == Compression::gzip);
+  return std::make_unique<InflateStream>(file, compression);
 }
 
 uint64_t largest_expansion(uint64_t size, Compression compression) {

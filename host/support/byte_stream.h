@@ -9,7 +9,7 @@
 
 namespace kigata {
 
-enum class Compression : uint8_t { none, gzip, zlib, bzip2 };
+enum class Compression : uint8_t { none, gzip, zlib, deflate, bzip2 };
 
 /// A file's bytes from first to last, decompressed.
 class ByteStream {

@@ -108,7 +108,10 @@ void Worker::start() {
     throw std::system_error(errno, std::generic_category(), "cannot connect to a decoder");
   }
   socket_ = Descriptor(ends[0]);
-  const Descriptor theirs(ends[1]);
+  Descriptor theirs(ends[1]);
+  // A worker that spins meets its limit on processor time. This is for one that waits for ever.
+  constexpr timeval patience{.tv_sec = 600};
+  setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
 
   // What a library prints on its way down is no help to the user.
   posix_spawn_file_actions_t actions;
@@ -120,6 +123,7 @@ void Worker::start() {
   const std::array<char*, 2> arguments{path.data(), nullptr};
   const int error = posix_spawn(&process_, path.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
+  theirs = Descriptor();  // Or the socket would outlive a worker that dies.
 
   // The greeting tells a broken installation from a broken file.
   char greeting = 0;

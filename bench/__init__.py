@@ -1,0 +1,1 @@
+"""Kigata's speed and memory beside other programs, measured in one run."""

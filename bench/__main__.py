@@ -1,0 +1,27 @@
+"""Prints the tables of docs/performance.md. Run it through `./run bench`, on an otherwise idle machine."""
+
+import argparse
+
+from bench import harness, large, surface
+
+TABLES = {
+    "extract": surface.extraction,
+    "process": surface.whole_process,
+    "dicom": surface.dicom_to_stl,
+    "large": large.streaming,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(TABLES)}; default all")
+    names = parser.parse_args().tables or list(TABLES)
+    if unknown := set(names) - set(TABLES):
+        parser.error(f"no table is called {', '.join(unknown)}")
+    print(harness.describe_machine())
+    for name in names:
+        print(f"\n### {name}\n")
+        TABLES[name]()
+
+
+main()

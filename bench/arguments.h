@@ -1,0 +1,27 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <filesystem>
+
+#include "host/volume/volume.h"
+
+namespace kigata::bench {
+
+/// From the command line: `benchmarks [GOOGLE BENCHMARK'S OPTIONS] THREADS INPUT NUMBER`.
+struct Arguments {
+  std::filesystem::path input;
+  double number = 0;  ///< The iso value, or the triangle count.
+};
+
+const Arguments& arguments();
+
+/// The input, in memory.
+const Volume& input_volume();
+
+/// Each repetition is one run, timed by the clock on the wall.
+inline void one_run_each(benchmark::internal::Benchmark* settings) {
+  settings->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);
+}
+
+}  // namespace kigata::bench

@@ -1,0 +1,40 @@
+#include <tbb/global_control.h>
+
+#include <cstdio>
+
+#include "bench/arguments.h"
+#include "host/volume_formats/open_volume.h"
+
+namespace kigata::bench {
+namespace {
+
+Arguments& stored_arguments() {
+  static Arguments stored;
+  return stored;
+}
+
+}  // namespace
+
+const Arguments& arguments() { return stored_arguments(); }
+
+const Volume& input_volume() {
+  static const VolumePtr volume = [] {
+    Feedback feedback;
+    return load_volume(open_volume(arguments().input, {}, feedback).volume);
+  }();
+  return *volume;
+}
+
+}  // namespace kigata::bench
+
+int main(int count, char** words) {
+  benchmark::Initialize(&count, words);
+  if (count != 4) {
+    std::fputs("Usage: benchmarks --benchmark_filter=GROUP THREADS INPUT NUMBER\n", stderr);
+    return 2;
+  }
+  const tbb::global_control threads(tbb::global_control::max_allowed_parallelism, std::stoul(words[1]));
+  kigata::bench::stored_arguments() = {words[2], std::stod(words[3])};
+  benchmark::RunSpecifiedBenchmarks();
+  return 0;
+}

@@ -1,0 +1,74 @@
+"""vtk_peer.py THREADS REPEATS JOB ARGUMENT...: times one job in VTK at its best, and prints JSON.
+
+It stands alone, because each VTK has its own Python. Start-up is not timed.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import vtk
+
+Job = Callable[[], Any]
+
+
+def flying_edges(image: Any, iso: str) -> Any:
+    edges = vtk.vtkFlyingEdges3D()
+    edges.SetInputData(image)
+    edges.SetValue(0, float(iso))
+    edges.ComputeNormalsOff()
+    edges.ComputeGradientsOff()
+    edges.ComputeScalarsOff()
+    edges.Update()
+    return edges.GetOutput()
+
+
+def read(reader: Any, path: str) -> Any:
+    (reader.SetDirectoryName if Path(path).is_dir() else reader.SetFileName)(path)
+    reader.Update()
+    return reader.GetOutput()
+
+
+def write(writer: Any, mesh: Any, path: str) -> Any:
+    writer.SetInputData(mesh)
+    writer.SetFileName(path)
+    writer.SetFileTypeToBinary()
+    writer.Write()
+    return mesh
+
+
+def extract(path: str, iso: str) -> Job:
+    image = read(vtk.vtkNIFTIImageReader(), path)
+    return lambda: flying_edges(image, iso)
+
+
+def nifti_to_ply(path: str, iso: str, output: str) -> Job:
+    return lambda: write(vtk.vtkPLYWriter(), flying_edges(read(vtk.vtkNIFTIImageReader(), path), iso), output)
+
+
+def dicom_to_stl(folder: str, iso: str, output: str) -> Job:
+    return lambda: write(vtk.vtkSTLWriter(), flying_edges(read(vtk.vtkDICOMImageReader(), folder), iso), output)
+
+
+def main(threads: str, repeats: str, name: str, *arguments: str) -> None:
+    vtk.vtkObject.GlobalWarningDisplayOff()
+    if vtk.vtkSMPTools.GetBackend() == "Sequential":
+        vtk.vtkSMPTools.SetBackend("STDThread")
+    vtk.vtkSMPTools.Initialize(int(threads))
+    job = globals()[name](*arguments)
+    times = []
+    for _ in range(int(repeats)):
+        if "_to_" in name:
+            Path(arguments[-1]).unlink(missing_ok=True)
+        start = time.perf_counter()
+        triangles = job().GetNumberOfPolys()
+        times.append(1000 * (time.perf_counter() - start))
+    label = f"VTK {vtk.vtkVersion.GetVTKVersion()} with {vtk.vtkSMPTools.GetBackend()}"
+    print(json.dumps({"name": label, "ms": min(times), "triangles": triangles}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

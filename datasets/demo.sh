@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# demo.sh KIGATA HEAD_CT FOLDER: each of Kigata's jobs, on one real head CT.
+set -euo pipefail
+
+readonly program=$1 ct=$2 out=$3
+
+kigata() {
+  printf '\n$ kigata %s\n' "$*"
+  "$program" "$@"
+}
+
+kigata surface "$ct" --iso=bone -o "$out/skull.stl" --preview "$out/skull.png"
+kigata info "$out/skull.stl"

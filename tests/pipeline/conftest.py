@@ -1,0 +1,14 @@
+import pytest
+from program import distance, grid, hounsfield, save_nifti
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def ball_ct(tmp_path):
+    """A ball of bone, of radius 15 mm, at (2, -3, 4)."""
+    points, affine = grid(48)
+    return save_nifti(tmp_path / "ball.nii.gz", hounsfield(15 - distance(points, (2, -3, 4))), affine)

@@ -1,0 +1,51 @@
+// Random inputs for RapidCheck properties. Call them inside one.
+#pragma once
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include <cmath>
+#include <limits>
+#include <random>
+
+#include "tests/support/phantoms.h"
+
+namespace kigata::test {
+
+inline uint32_t any_below(uint32_t end) { return *rc::gen::resize(100, rc::gen::inRange(0U, end)); }
+
+/// Sheared, maybe mirrored, with uneven steps, and up to 1.5 m from the origin.
+inline Geometry any_geometry(GridSize size) {
+  const auto any = [](double low, double high) { return low + (high - low) * any_below(17) / 16; };
+  const double hand = any_below(2) == 0 ? 1 : -1;
+  Geometry geometry = Geometry::regular(size, {any(-1500, 1500), any(-100, 100), any(-1500, 1500)},
+                                        {hand * any(0.3, 2), 0, 0}, {any(-0.2, 0.2), any(0.5, 2), 0},
+                                        {0, any(-0.5, 0.5), any(1, 3)});
+  for (Vec3d& origin : geometry.slice_origins) origin.z += any(-0.2, 0.2);
+  return geometry;
+}
+
+/// Noise of any voxel type, full of ties with `iso` = 1 and of the type's most awkward values. Rows are often
+/// about one or two words of signs long.
+inline VolumePtr any_volume() {
+  const auto type = static_cast<VoxelType>(any_below(8));
+  const uint32_t columns = any_below(3) == 0 ? 62 + 64 * any_below(2) + any_below(5) : 1 + any_below(40);
+  const Geometry geometry = any_geometry({columns, 1 + any_below(7), 1 + any_below(12)});
+  std::vector<double> palette = visit_voxel_type(type, [](auto zero) {
+    using Limits = std::numeric_limits<decltype(zero)>;
+    std::vector<double> values{0, 1, 2, static_cast<double>(Limits::lowest()),
+                               static_cast<double>(Limits::max())};
+    if (Limits::has_quiet_NaN) values.insert(values.end(), {NAN, INFINITY, -INFINITY, 1 + 1e-6, 1 - 1e-6});
+    return values;
+  });
+  palette.insert(palette.end(), size_t{20} * any_below(3),
+                 2 * any_below(2));  // From noise to specks or bubbles.
+
+  std::mt19937 random(any_below(1'000'000));
+  std::vector<double> values(geometry.size.voxels());
+  for (double& value : values) value = palette[random() % palette.size()];
+  values[random() % values.size()] = 2;
+  return volume_of(geometry, type, values);
+}
+
+}  // namespace kigata::test

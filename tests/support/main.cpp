@@ -1,0 +1,9 @@
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+int main(int count, char** arguments) {
+  setenv("RC_PARAMS", "seed=1 max_success=150", 0);  // Set it yourself to try other cases.
+  testing::InitGoogleTest(&count, arguments);
+  return RUN_ALL_TESTS();
+}

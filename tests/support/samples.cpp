@@ -1,0 +1,121 @@
+#include "tests/support/samples.h"
+
+#include <fmt/format.h>
+#include <array>
+#include <numeric>
+
+#include "host/mesh_formats/write_mesh.h"
+#include "host/support/bytes.h"
+#include "host/support/input_file.h"
+#include "host/volume_formats/write_volume.h"
+#include "tests/support/phantoms.h"
+#include "tests/support/temporary_folder.h"
+
+namespace kigata::test {
+namespace {
+
+std::string contents_of(const std::filesystem::path& path) {
+  return std::string(bytes_in(InputFile(path).read_all()));
+}
+
+std::string written_pyramid(const std::string& extension) {
+  const TemporaryFolder folder;
+  Job job;
+  write_mesh(mesh_from({{0, 0, 0}, {2, 0, 0}, {2, 2, 0}, {0, 2, 0}, {1, 1, 3}},
+                       {0, 3, 2, 0, 2, 1, 0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4}),
+             folder / ("a" + extension), job);
+  return contents_of(folder / ("a" + extension));
+}
+
+std::string written_ramp(const std::string& extension) {
+  std::vector<double> values(12);
+  std::iota(values.begin(), values.end(), 0);
+  const TemporaryFolder folder;
+  Job job;
+  write_volume(volume_of(Geometry::regular({3, 2, 2}, {10, 20, 30}, {1, 0, 0}, {0, 2, 0}, {0, 0, 3}),
+                         VoxelType::int16, values),
+               folder / ("a" + extension), job);
+  return contents_of(folder / ("a" + extension));
+}
+
+std::string text_stl(const Mesh& mesh) {
+  std::string text = "solid pyramid\n";
+  for (size_t i = 0; i < mesh.triangle_count(); ++i) {
+    text += "facet normal 0 0 0\n outer loop\n";
+    for (const Vec3f point : mesh.triangle(i))
+      text += fmt::format("  vertex {:e} {} {}\n", point.x, point.y, point.z);
+    text += " endloop\nendfacet\n";
+  }
+  return text + "endsolid pyramid\n";
+}
+
+/// The columns as one literal run of LZF, after the two sizes.
+std::string compressed_pcd_data() {
+  const std::array<float, 15> columns{0, 2, 2, 0, 1, 0, 0, 2, 2, 1, 0, 0, 0, 0, 3};
+  const std::string_view bytes = bytes_of(columns);
+  return fmt::format("{}\x1D{}\x1D{}", bytes_of(std::array<uint32_t, 2>{62, 60}), bytes.substr(0, 30),
+                     bytes.substr(30));
+}
+
+}  // namespace
+
+std::vector<Sample> mesh_samples() {
+  const std::string points = "0 0 0\n2 0 0\n2 2 0\n0 2 0\n1 1 3\n";
+  const std::string faces = "4 0 3 2 1\n3 0 1 4\n3 1 2 4\n3 2 3 4\n3 3 0 4\n";
+  const std::string pcd =
+      "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 5\nHEIGHT 1\nPOINTS 5\nDATA ";
+  const std::array<float, 15> rows{0, 0, 0, 2, 0, 0, 2, 2, 0, 0, 2, 0, 1, 1, 3};
+  return {
+      {"ply", written_pyramid(".ply")},
+      {"ply",
+       "ply\nformat ascii 1.0\nelement vertex 5\nproperty float x\nproperty double y\nproperty short z\n"
+       "element face 5\nproperty list uchar int vertex_index\nend_header\n" +
+           points + faces},
+      {"stl", written_pyramid(".stl")},
+      {"stl", text_stl(parse_mesh("stl", written_pyramid(".stl")))},
+      {"obj", written_pyramid(".obj")},
+      {"obj",
+       "# a pyramid\no roof\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\nv 1 1 3\nvn 0 0 1\nvt 0 0\n"
+       "f 1/1/1 4/1/1 3/1/1 2/1/1\nf 1//1 2//1 5//1\nf -4 -3 -1\nf 3 4 \\\n5\nf 4 1 5\n"},
+      {"off", "OFF\n# a pyramid\n5 5 8\n" + points + faces},
+      {"glb", written_pyramid(".glb")},
+      {"pcd", pcd + "ascii\n" + points},
+      {"pcd", pcd + "binary\n" + std::string(bytes_of(rows))},
+      {"pcd", pcd + "binary_compressed\n" + compressed_pcd_data()},
+      {"table", "5\n" + points},
+      {"table",
+       "Scan of a "
+       "roof\nid;X;Y;Z;quality\n1;0,0;0,0;0,0;ok\n2;2,0;0,0;0,0;ok\n3;2,0;2,0;0,0;ok\n4;0,0;2,0;0,0;ok\n5;1,"
+       "0;1,0;3,0;ok\n"},
+  };
+}
+
+std::vector<Sample> volume_samples() {
+  return {
+      {"nifti", written_ramp(".nii")},
+      {"nifti", written_ramp(".nii.gz")},
+      {"nrrd", written_ramp(".nrrd")},
+      {"nrrd",
+       "NRRD0005\ntype: unsigned char\ndimension: 3\nspace: right-anterior-superior\nsizes: 3 2 2\nencoding: "
+       "text\n"
+       "space directions: (-1,0,0) (0,-2,0) (0,0,3)\nspace origin: (-10,-20,30)\nSegment0_Name:=liver\n"
+       "Segment0_LabelValue:=1\nSegment0_Layer:=0\nSegment0_Color:=1 0.5 0\n\n0 1 2 3 4 5\n6 7 8 9 10 11\n"},
+      {"metaimage", written_ramp(".mha")},
+  };
+}
+
+std::vector<Sample> all_samples() {
+  using namespace std::string_literals;
+  std::vector<Sample> samples = mesh_samples();
+  std::ranges::move(volume_samples(), std::back_inserter(samples));
+  samples.push_back({"dicom_deflate", std::string(128, '\0') + "DICM\2\0\x10\0UI\x16\0"s +
+                                          "1.2.840.10008.1.2.1.99\1\x0C\0\xF3\xFFtwelve bytes"s});
+
+  // A slice is its position, orientation, spacing and series.
+  const std::array<float, 24> slices{0, 0,   0, 1, 0, 0, 0, 1, 0, 1, 1, 7,
+                                     0, 0.5, 2, 1, 0, 0, 0, 1, 0, 1, 1, 7};
+  samples.push_back({"dicom_stacks", std::string(bytes_of(slices))});
+  return samples;
+}
+
+}  // namespace kigata::test
