@@ -7,8 +7,11 @@
 
 #ifdef __CUDACC__
 #define KIGATA_HD __host__ __device__
+#define KIGATA_UNROLL
 #else
 #define KIGATA_HD
+// Unlike nvcc, g++ -O2 leaves short loops rolled, and their arrays in memory.
+#define KIGATA_UNROLL _Pragma("GCC unroll 16")
 #endif
 
 namespace kigata {

@@ -44,6 +44,7 @@ struct CellWord {
   template <class Plane>
   KIGATA_HD static CellWord load(const Plane& lower, const Plane& upper, uint32_t word, uint32_t row_words) {
     CellWord cells;  // NOLINT(*-member-init): filled below
+    KIGATA_UNROLL
     for (uint32_t row = 0; row < 4; ++row) {
       const Plane& plane = row < 2 ? lower : upper;
       const uint32_t at = word + row % 2 * row_words;
@@ -62,12 +63,14 @@ struct CellWord {
   /// The cells that the surface passes through.
   KIGATA_HD uint64_t active() const {
     uint64_t differing = 0;
+    KIGATA_UNROLL
     for (uint32_t corner = 1; corner < 8; ++corner) differing |= corners[0] ^ corners[corner];
     return differing;
   }
 
   KIGATA_HD uint32_t cell_case(uint32_t bit) const {
     uint32_t signs = 0;
+    KIGATA_UNROLL
     for (uint32_t corner = 0; corner < 8; ++corner) {
       signs |= static_cast<uint32_t>(corners[corner] >> bit & 1U) << corner;
     }

@@ -6,6 +6,10 @@
 namespace kigata::polygonize {
 namespace {
 
+HostBuffer<uint64_t> empty_plane(SignLayout layout) {
+  return HostBuffer<uint64_t>(layout.plane_words + 2 * vector_slack, 0).share(vector_slack, layout.plane_words);
+}
+
 template <uint32_t Axis, class T>
 void find_crossings(const T* voxels, GridSize size, double iso, uint32_t layer,
                     std::span<const PackedSite> sites, float* crossings) {
@@ -20,8 +24,7 @@ LayerScanner::LayerScanner(const Field& field, const std::byte* voxels)
     : field_(field),
       voxels_(voxels),
       layout_(field.size),
-      lower_(layout_.plane_words + vector_slack, 0),
-      upper_(layout_.plane_words + vector_slack, 0),
+      lower_(empty_plane(layout_)), upper_(empty_plane(layout_)),
       found_(field.size) {}
 
 void LayerScanner::start_at(uint32_t layer) {

@@ -19,7 +19,8 @@ HWY_INLINE uint64_t classify_word(const T* voxels, T lowest_inside) {
   const hn::CappedTag<T, 64> d;
   const auto threshold = hn::Set(d, lowest_inside);
   uint64_t word = 0;
-  for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
+  KIGATA_UNROLL
+for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
     uint64_t bits = 0;
     if constexpr (std::is_floating_point_v<T>) {
       hn::StoreMaskBits(d, hn::Ge(hn::LoadU(d, voxels + i), threshold), reinterpret_cast<uint8_t*>(&bits));
@@ -59,32 +60,84 @@ void classify_slice(const std::byte* slice, VoxelType type, GridSize size, doubl
   });
 }
 
+/// `CellWord::active`, a vector of words at a time. Most words have no active cell.
+size_t list_active_words(const uint64_t* lower, const uint64_t* upper, SignLayout layout, uint64_t* words) {
+  const hn::ScalableTag<uint64_t> d;
+  const size_t row = layout.row_words;
+  const size_t end = layout.plane_words - row;
+  size_t count = 0;
+  for (size_t word = 0; word < end; word += hn::Lanes(d)) {
+    auto any = hn::Zero(d);
+    auto all = hn::Not(any);
+    auto any_before = any;
+    auto all_before = all;
+    KIGATA_UNROLL
+for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, upper + word + row}) {
+      any = hn::Or(any, hn::LoadU(d, signs));
+      all = hn::And(all, hn::LoadU(d, signs));
+      any_before = hn::Or(any_before, hn::LoadU(d, signs - 1));
+      all_before = hn::And(all_before, hn::LoadU(d, signs - 1));
+    }
+    any = hn::Or(any, hn::Or(hn::ShiftLeft<1>(any), hn::ShiftRight<63>(any_before)));
+    all = hn::And(all, hn::Or(hn::ShiftLeft<1>(all), hn::ShiftRight<63>(all_before)));
+    count += hn::CompressStore(hn::Add(hn::Iota(d, 0), hn::Set(d, word)), hn::Not(hn::Eq(any, all)), d, words + count);
+  }
+  return count;
+}
+
+/// `CellWord::cell_case` for the one bit that is set in `cell`, with a corner in each lane.
+HWY_INLINE uint32_t case_of(const CellWord& cells, uint64_t cell) {
+  const hn::CappedTag<uint64_t, 8> d;
+  uint32_t signs = 0;
+KIGATA_UNROLL
+  for (size_t corner = 0; corner < 8; corner += hn::Lanes(d)) {
+    uint8_t bits[8] = {};
+    hn::StoreMaskBits(d, hn::TestBit(hn::LoadU(d, cells.corners + corner), hn::Set(d, cell)), bits);
+    signs |= uint32_t{bits[0]} << corner;
+  }
+  return signs;
+}
+
+/// Picks the cells whose own edge along each axis is a boundary pair.
+std::array<size_t, 3> list_pairs(size_t cells, CellLists& found) {
+  const hn::ScalableTag<uint32_t> d;
+  const hn::Rebind<uint8_t, decltype(d)> bytes;
+  const uint8_t* const cases = found.cases.data();
+  const PackedSite* const sites = found.sites.data();
+  std::fill_n(found.cases.data() + cells, hn::Lanes(d), 0);
+  std::array<size_t, 3> counts{};
+  for (uint32_t axis = 0; axis < 3; ++axis) {
+    const auto ends = hn::Set(d, 1U | 1U << (1U << axis));
+    PackedSite* const pairs = found.pair_sites[axis].data();
+    size_t count = 0;
+    for (size_t i = 0; i < cells; i += hn::Lanes(d)) {
+      const auto inside = hn::And(hn::PromoteTo(d, hn::LoadU(bytes, cases + i)), ends);
+      const auto is_pair = hn::Not(hn::Or(hn::Eq(inside, ends), hn::Eq(inside, hn::Zero(d))));
+      count += hn::CompressStore(hn::LoadU(d, sites + i), is_pair, d, pairs + count);
+    }
+    counts[axis] = count;
+  }
+  return counts;
+}
+
 CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
   const CellTriangles* const table = triangle_table(false).data();
-  uint8_t* cases = found.cases.data();
-  PackedSite* px = found.pair_sites[0].data();
-  PackedSite* py = found.pair_sites[1].data();
-  PackedSite* pz = found.pair_sites[2].data();
+  uint8_t* const cases = found.cases.data();
+  PackedSite* const sites = found.sites.data();
+  size_t count = 0;
   size_t corners = 0;
-  for (uint32_t word = 0; word + layout.row_words < layout.plane_words; ++word) {
+  for (const uint64_t listed : std::span(found.words.data(), list_active_words(lower, upper, layout, found.words.data()))) {
+    const auto word = static_cast<uint32_t>(listed);
     const CellWord cells = CellWord::load(lower, upper, word, layout.row_words);
-    for (uint64_t rest = cells.active(); rest != 0; rest &= rest - 1) {
-      const uint32_t bit = lowest_bit(rest);
-      const uint32_t c = cells.cell_case(bit);
-      const PackedSite site = (word / layout.row_words) << 16 | (word % layout.row_words * 64 + bit);
-      *cases++ = static_cast<uint8_t>(c);
-      corners += table[c].corner_count;
-      *px = *py = *pz = site;
-      px += (c ^ c >> 1) & 1;
-      py += (c ^ c >> 2) & 1;
-      pz += (c ^ c >> 4) & 1;
+    const PackedSite first = (word / layout.row_words) << 16 | word % layout.row_words * 64;
+    for (uint64_t rest = cells.active(); rest != 0; rest &= rest - 1, ++count) {
+      const uint32_t cell_case = case_of(cells, rest & -rest);
+      cases[count] = static_cast<uint8_t>(cell_case);
+      sites[count] = first + lowest_bit(rest);
+      corners += table[cell_case].corner_count;
     }
   }
-  return {static_cast<size_t>(cases - found.cases.data()),
-          corners,
-          {static_cast<size_t>(px - found.pair_sites[0].data()),
-           static_cast<size_t>(py - found.pair_sites[1].data()),
-           static_cast<size_t>(pz - found.pair_sites[2].data())}};
+  return {count, corners, list_pairs(count, found)};
 }
 
 void write_triangles(std::span<const uint8_t> cases, const CellTriangles* table,
@@ -101,7 +154,8 @@ void write_triangles(std::span<const uint8_t> cases, const CellTriangles* table,
   auto vector = hn::LoadU(d, cursors);
   for (; at + 16 <= corners.size(); ++cell) {
     const CellTriangles& entry = table[cases[cell]];
-    for (size_t half = 0; half < 16; half += cursor_count) {
+    KIGATA_UNROLL
+for (size_t half = 0; half < 16; half += cursor_count) {
       const auto which = hn::IndicesFromVec(d, hn::PromoteTo(d, hn::LoadU(bytes, entry.cursor + half)));
       const auto ahead = hn::PromoteTo(d, hn::LoadU(bytes, entry.ahead + half));
       hn::StoreU(hn::Add(hn::TableLookupLanes(vector, which), ahead), d, corners.data() + at + half);
@@ -132,7 +186,8 @@ void write_vertices(const LayerFrame& frame, uint32_t axis, std::span<const Pack
     auto row = hn::Sub(hn::ConvertTo(d, hn::BitCast(di, hn::ShiftRight<16>(site))), one);
     if (axis == 0) column = hn::Add(column, t);
     if (axis == 1) row = hn::Add(row, t);
-    for (int c = 0; c < 3; ++c) {
+    KIGATA_UNROLL
+for (int c = 0; c < 3; ++c) {
       auto value = hn::Set(d, local.origin[c]);
       if (axis == 2) value = hn::Add(value, hn::Mul(hn::Set(d, local.plane_step[c]), t));
       value = hn::Add(value, hn::Mul(hn::Set(d, local.column_step[c]), column));

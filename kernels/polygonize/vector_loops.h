@@ -20,14 +20,15 @@ inline Site unpack(PackedSite site, uint32_t layer) { return {site & 0xFFFFU, si
 
 /// Room for the most that one layer can hold. Only what is used is ever touched.
 struct CellLists {
-  HostBuffer<uint32_t> words;  ///< The sign words that have active cells.
+  HostBuffer<uint64_t> words;  ///< The sign words that have active cells.
   HostBuffer<uint8_t> cases;
+  HostBuffer<PackedSite> sites;
   std::array<HostBuffer<PackedSite>, 3> pair_sites;
 
   explicit CellLists(GridSize size)
       : words(SignLayout(size).plane_words + vector_slack),
-        cases(size_t{size.x + 1} * (size.y + 1) + vector_slack) {
-    for (HostBuffer<PackedSite>& sites : pair_sites) sites = HostBuffer<PackedSite>(cases.size());
+        cases(size_t{size.x + 1} * (size.y + 1) + vector_slack), sites(cases.size()) {
+ for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = HostBuffer<PackedSite>(cases.size());
   }
 };
 
@@ -42,7 +43,8 @@ const char* vector_target();
 /// Fills the rows of a sign plane from one slice.
 void classify_slice(const std::byte* slice, VoxelType type, GridSize size, double iso, uint64_t* first_row);
 
-/// Lists the active cells and boundary pairs between two sign planes.
+/// Lists the active cells and boundary pairs between two sign planes, which have `vector_slack` zeros
+/// before and after them.
 CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found);
 
 /// Fills `corners`, exactly, with the triangles of a layer's cells.
