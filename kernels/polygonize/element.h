@@ -40,16 +40,15 @@ struct SignLayout {
 struct CellWord {
   uint64_t corners[8];
 
-  /// `lower` and `upper` index the two planes' words; `word` is not in their last row.
-  template <class Plane>
-  KIGATA_HD static CellWord load(const Plane& lower, const Plane& upper, uint32_t word, uint32_t row_words) {
+  /// `lower` and `upper` point at one word in each of two planes, which is not in their last row.
+  KIGATA_HD static CellWord load(const uint64_t* lower, const uint64_t* upper, size_t row_words,
+                                 bool has_word_before) {
     CellWord cells;  // NOLINT(*-member-init): filled below
     KIGATA_UNROLL
     for (uint32_t row = 0; row < 4; ++row) {
-      const Plane& plane = row < 2 ? lower : upper;
-      const uint32_t at = word + row % 2 * row_words;
-      cells.corners[2 * row] = plane[at] << 1 | (at == 0 ? 0 : plane[at - 1] >> 63);
-      cells.corners[2 * row + 1] = plane[at];
+      const uint64_t* const word = (row < 2 ? lower : upper) + row % 2 * row_words;
+      cells.corners[2 * row] = word[0] << 1 | (has_word_before ? word[-1] >> 63 : 0);
+      cells.corners[2 * row + 1] = word[0];
     }
     return cells;
   }

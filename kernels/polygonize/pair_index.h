@@ -36,9 +36,9 @@ struct SignsView {
     const uint32_t in_plane = place_in_plane(word);
     if (layer < layers.first || layer >= layers.end) return {};
     if (in_plane + layout.row_words >= layout.plane_words) return {};
-    const uint64_t* const lower = &words[word - in_plane];
+    const uint64_t* const lower = &words[word];
     const uint64_t* const upper = layer < layers.end_of_cells ? lower + layout.plane_words : lower;
-    return CellWord::load(lower, upper, in_plane, layout.row_words);
+    return CellWord::load(lower, upper, layout.row_words, in_plane != 0);
   }
 
   /// The cells of a word that have polygons.

@@ -20,7 +20,7 @@ HWY_INLINE uint64_t classify_word(const T* voxels, T lowest_inside) {
   const auto threshold = hn::Set(d, lowest_inside);
   uint64_t word = 0;
   KIGATA_UNROLL
-for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
+  for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
     uint64_t bits = 0;
     if constexpr (std::is_floating_point_v<T>) {
       hn::StoreMaskBits(d, hn::Ge(hn::LoadU(d, voxels + i), threshold), reinterpret_cast<uint8_t*>(&bits));
@@ -61,7 +61,9 @@ void classify_slice(const std::byte* slice, VoxelType type, GridSize size, doubl
 }
 
 /// `CellWord::active`, a vector of words at a time. Most words have no active cell.
-size_t list_active_words(const uint64_t* lower, const uint64_t* upper, SignLayout layout, uint64_t* words) {
+size_t list_active_words(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
+  uint64_t* const words = found.words.data();
+  uint64_t* const active = found.active.data();
   const hn::ScalableTag<uint64_t> d;
   const size_t row = layout.row_words;
   const size_t end = layout.plane_words - row;
@@ -72,7 +74,7 @@ size_t list_active_words(const uint64_t* lower, const uint64_t* upper, SignLayou
     auto any_before = any;
     auto all_before = all;
     KIGATA_UNROLL
-for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, upper + word + row}) {
+    for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, upper + word + row}) {
       any = hn::Or(any, hn::LoadU(d, signs));
       all = hn::And(all, hn::LoadU(d, signs));
       any_before = hn::Or(any_before, hn::LoadU(d, signs - 1));
@@ -80,7 +82,9 @@ for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, up
     }
     any = hn::Or(any, hn::Or(hn::ShiftLeft<1>(any), hn::ShiftRight<63>(any_before)));
     all = hn::And(all, hn::Or(hn::ShiftLeft<1>(all), hn::ShiftRight<63>(all_before)));
-    count += hn::CompressStore(hn::Add(hn::Iota(d, 0), hn::Set(d, word)), hn::Not(hn::Eq(any, all)), d, words + count);
+    const auto has_cells = hn::Not(hn::Eq(any, all));
+    hn::CompressStore(hn::Xor(any, all), has_cells, d, active + count);
+    count += hn::CompressStore(hn::Add(hn::Iota(d, 0), hn::Set(d, word)), has_cells, d, words + count);
   }
   return count;
 }
@@ -89,7 +93,7 @@ for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, up
 HWY_INLINE uint32_t case_of(const CellWord& cells, uint64_t cell) {
   const hn::CappedTag<uint64_t, 8> d;
   uint32_t signs = 0;
-KIGATA_UNROLL
+  KIGATA_UNROLL
   for (size_t corner = 0; corner < 8; corner += hn::Lanes(d)) {
     uint8_t bits[8] = {};
     hn::StoreMaskBits(d, hn::TestBit(hn::LoadU(d, cells.corners + corner), hn::Set(d, cell)), bits);
@@ -126,11 +130,12 @@ CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout l
   PackedSite* const sites = found.sites.data();
   size_t count = 0;
   size_t corners = 0;
-  for (const uint64_t listed : std::span(found.words.data(), list_active_words(lower, upper, layout, found.words.data()))) {
-    const auto word = static_cast<uint32_t>(listed);
-    const CellWord cells = CellWord::load(lower, upper, word, layout.row_words);
-    const PackedSite first = (word / layout.row_words) << 16 | word % layout.row_words * 64;
-    for (uint64_t rest = cells.active(); rest != 0; rest &= rest - 1, ++count) {
+  const size_t listed = list_active_words(lower, upper, layout, found);
+  for (size_t i = 0; i < listed; ++i) {
+    const uint64_t word = found.words[i];
+    const CellWord cells = CellWord::load(lower + word, upper + word, layout.row_words, true);
+    const PackedSite first = found.first_sites[word];
+    for (uint64_t rest = found.active[i]; rest != 0; rest &= rest - 1, ++count) {
       const uint32_t cell_case = case_of(cells, rest & -rest);
       cases[count] = static_cast<uint8_t>(cell_case);
       sites[count] = first + lowest_bit(rest);
@@ -155,7 +160,7 @@ void write_triangles(std::span<const uint8_t> cases, const CellTriangles* table,
   for (; at + 16 <= corners.size(); ++cell) {
     const CellTriangles& entry = table[cases[cell]];
     KIGATA_UNROLL
-for (size_t half = 0; half < 16; half += cursor_count) {
+    for (size_t half = 0; half < 16; half += cursor_count) {
       const auto which = hn::IndicesFromVec(d, hn::PromoteTo(d, hn::LoadU(bytes, entry.cursor + half)));
       const auto ahead = hn::PromoteTo(d, hn::LoadU(bytes, entry.ahead + half));
       hn::StoreU(hn::Add(hn::TableLookupLanes(vector, which), ahead), d, corners.data() + at + half);
@@ -187,7 +192,7 @@ void write_vertices(const LayerFrame& frame, uint32_t axis, std::span<const Pack
     if (axis == 0) column = hn::Add(column, t);
     if (axis == 1) row = hn::Add(row, t);
     KIGATA_UNROLL
-for (int c = 0; c < 3; ++c) {
+    for (int c = 0; c < 3; ++c) {
       auto value = hn::Set(d, local.origin[c]);
       if (axis == 2) value = hn::Add(value, hn::Mul(hn::Set(d, local.plane_step[c]), t));
       value = hn::Add(value, hn::Mul(hn::Set(d, local.column_step[c]), column));

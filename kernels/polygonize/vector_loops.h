@@ -20,15 +20,22 @@ inline Site unpack(PackedSite site, uint32_t layer) { return {site & 0xFFFFU, si
 
 /// Room for the most that one layer can hold. Only what is used is ever touched.
 struct CellLists {
-  HostBuffer<uint64_t> words;  ///< The sign words that have active cells.
+  HostBuffer<PackedSite> first_sites;  ///< Of each sign word, which saves a division.
+  HostBuffer<uint64_t> words, active;  ///< The sign words that have active cells, and those cells.
   HostBuffer<uint8_t> cases;
   HostBuffer<PackedSite> sites;
   std::array<HostBuffer<PackedSite>, 3> pair_sites;
 
   explicit CellLists(GridSize size)
-      : words(SignLayout(size).plane_words + vector_slack),
-        cases(size_t{size.x + 1} * (size.y + 1) + vector_slack), sites(cases.size()) {
- for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = HostBuffer<PackedSite>(cases.size());
+      : first_sites(SignLayout(size).plane_words),
+        words(first_sites.size() + vector_slack),
+        active(words.size()),
+        cases(size_t{size.x + 1} * (size.y + 1) + vector_slack),
+        sites(cases.size()) {
+    const uint32_t row_words = SignLayout(size).row_words;
+    for (uint32_t word = 0; word < first_sites.size(); ++word)
+      first_sites[word] = (word / row_words) << 16 | word % row_words * 64;
+    for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = HostBuffer<PackedSite>(cases.size());
   }
 };
 
