@@ -2,13 +2,14 @@
 
 import argparse
 
-from bench import harness, large, surface
+from bench import harness, large, simplify, surface
 
 TABLES = {
     "extract": surface.extraction,
     "process": surface.whole_process,
     "dicom": surface.dicom_to_stl,
     "large": large.streaming,
+    "simplify": simplify.simplification,
 }
 
 

@@ -58,10 +58,10 @@ def run_benchmarks(group: str, path: Path, number: float, repeats: int = REPEATS
     return {run["name"].split("/")[1]: run for run in sorted(runs, key=lambda run: -run["real_time"])}
 
 
-def run_vtk(job: str, *arguments: object, repeats: int = REPEATS) -> list[dict[str, Any]]:
+def run_vtk(job: str, *arguments: object, repeats: int = REPEATS, newest_only: bool = False) -> list[dict[str, Any]]:
     """A job of vtk_peer.py under each VTK, fastest first."""
     results = []
-    for python in VTK_PYTHONS:
+    for python in VTK_PYTHONS[-1:] if newest_only else VTK_PYTHONS:
         command = [python, Path(__file__).with_name("vtk_peer.py"), THREADS, repeats, job, *arguments]
         done = subprocess.run([str(word) for word in command], stdout=subprocess.PIPE, env=PEER_ENVIRONMENT, check=True)
         results.append(json.loads(done.stdout))

@@ -53,6 +53,20 @@ def dicom_to_stl(folder: str, iso: str, output: str) -> Job:
     return lambda: write(vtk.vtkSTLWriter(), flying_edges(read(vtk.vtkDICOMImageReader(), folder), iso), output)
 
 
+def decimate(path: str, triangles: str, output: str) -> Job:
+    """Writing the result is timed too."""
+    mesh = read(vtk.vtkPLYReader(), path)
+
+    def job() -> Any:
+        decimation = vtk.vtkQuadricDecimation()
+        decimation.SetInputData(mesh)
+        decimation.SetTargetReduction(1 - int(triangles) / mesh.GetNumberOfPolys())
+        decimation.Update()
+        return write(vtk.vtkPLYWriter(), decimation.GetOutput(), output)
+
+    return job
+
+
 def main(threads: str, repeats: str, name: str, *arguments: str) -> None:
     vtk.vtkObject.GlobalWarningDisplayOff()
     if vtk.vtkSMPTools.GetBackend() == "Sequential":

@@ -35,7 +35,8 @@ if(KIGATA_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 if(KIGATA_FUZZ)
-  list(APPEND cxx_options -fsanitize=fuzzer-no-link)
+  # Newer Clangs mangle some names unlike the g++ that built fmt.
+  list(APPEND cxx_options -fsanitize=fuzzer-no-link -DFMT_HEADER_ONLY)
 endif()
 
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${cxx_options}>")

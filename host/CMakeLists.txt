@@ -1,16 +1,30 @@
 kigata_layer(
   host
   archive/archive.cpp
+  clean/clean_up.cpp
+  clean/select_pieces.cpp
+  clean/shells.cpp
+  compare/colour_scale.cpp
+  compare/surface_distance.cpp
+  cut/cap.cpp
+  cut/clip.cpp
   device/devices.cpp
   device/trials.cpp
   dicom/deflated.cpp
   dicom/dicom.cpp
   dicom/stack_volume.cpp
   dicom/stacks.cpp
+  level_set/seal.cpp
+  level_set/solids.cpp
+  level_set/thin_walls.cpp
+  level_set/winding.cpp
   mesh/check.cpp
   mesh/half_edges.cpp
+  mesh/linked_mesh.cpp
   mesh/mesh.cpp
   mesh/mesh_stream.cpp
+  mesh/parts.cpp
+  mesh/sampling.cpp
   mesh/triangulate.cpp
   mesh/weld.cpp
   mesh_formats/mesh_builder.cpp
@@ -30,10 +44,21 @@ kigata_layer(
   mesh_formats/write_obj.cpp
   mesh_formats/write_ply.cpp
   mesh_formats/write_stl.cpp
+  rays/crossings.cpp
   rays/triangle_index.cpp
   render/camera.cpp
   render/picture.cpp
   render/render.cpp
+  simplify/collapse_edges.cpp
+  simplify/collapse_mesh.cpp
+  simplify/crossing_guard.cpp
+  simplify/distance_guard.cpp
+  simplify/edge_costs.cpp
+  simplify/quadric_metric.cpp
+  simplify/refit.cpp
+  simplify/simplify.cpp
+  simplify/slab_order.cpp
+  simplify/star_shape.cpp
   support/byte_stream.cpp
   support/colour.cpp
   support/feedback.cpp
@@ -56,6 +81,7 @@ kigata_layer(
   volume/statistics.cpp
   volume/views.cpp
   volume/volume.cpp
+  volume/voxel_box.cpp
   volume_formats/metaimage.cpp
   volume_formats/nifti.cpp
   volume_formats/nrrd.cpp

@@ -5,6 +5,7 @@ kigata_layer(
   core/storage.cpp
   polygonize/cell_table.cpp
   polygonize/layer_scanner.cpp
+  polygonize/sparse_surface.cpp
   polygonize/tuned_surface.cpp
   polygonize/vector_loops.cpp)
 target_link_libraries(kigata_kernels PRIVATE TBB::tbb import::highway import::thrust)

@@ -3,11 +3,16 @@ kigata_layer(
   core/data.cpp
   core/option.cpp
   core/stage.cpp
+  stages/clean.cpp
+  stages/compare.cpp
   stages/devices.cpp
   stages/info.cpp
   stages/output_names.cpp
   stages/preview.cpp
   stages/read.cpp
+  stages/shared_options.cpp
+  stages/simplify.cpp
+  stages/solids.cpp
   stages/stages.cpp
   stages/surface.cpp
   stages/write.cpp)

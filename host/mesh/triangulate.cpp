@@ -38,13 +38,13 @@ std::vector<Node> flatten(const Points& points, std::span<const uint32_t> polygo
 
 class EarClipper {
  public:
-  explicit EarClipper(std::vector<Node> nodes) : nodes_(std::move(nodes)) {
+  EarClipper(std::vector<Node> nodes, size_t most_concave_sides) : nodes_(std::move(nodes)) {
     for (uint32_t i = 0; i < nodes_.size(); ++i) {
       if (turn_at(i) <= 0) dents_.push_back(i);
     }
-    if (!dents_.empty() && nodes_.size() > max_concave_polygon_sides) {
+    if (!dents_.empty() && nodes_.size() > most_concave_sides) {
       throw InputError("a concave face has {} sides, and the limit is {}. Export the mesh as triangles.",
-                       nodes_.size(), max_concave_polygon_sides);
+                       nodes_.size(), most_concave_sides);
     }
   }
 
@@ -96,12 +96,12 @@ class EarClipper {
 
 }  // namespace
 
-void triangulate_polygon(const Points& points, std::span<const uint32_t> polygon,
-                         std::span<uint32_t> corners) {
+void triangulate_polygon(const Points& points, std::span<const uint32_t> polygon, std::span<uint32_t> corners,
+                         size_t most_concave_sides) {
   if (polygon.size() == 3) {
     std::ranges::copy(polygon, corners.begin());
   } else {
-    EarClipper(flatten(points, polygon)).fill(corners);
+    EarClipper(flatten(points, polygon), most_concave_sides).fill(corners);
   }
 }
 

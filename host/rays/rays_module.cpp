@@ -60,6 +60,14 @@ void occlude(RTCScene scene, RTCRay& query) {
 }
 #endif
 
+/// Embree offers every triangle of a leaf, and most fail this cheap test.
+bool is_box_beyond(const Triangle<float>& triangle, Vec3f point, float radius) {
+  const Vec3f low = min(triangle[0], min(triangle[1], triangle[2]));
+  const Vec3f high = max(triangle[0], max(triangle[1], triangle[2]));
+  const Vec3f gap = max(max(low - point, point - high), Vec3f{});
+  return dot(gap, gap) > radius * radius;
+}
+
 class EmbreeIndex final : public TriangleIndex {
  public:
   explicit EmbreeIndex(const Mesh& mesh) : mesh_(share(mesh)) {
@@ -98,7 +106,9 @@ class EmbreeIndex final : public TriangleIndex {
   std::optional<NearestPoint> nearest(Vec3f point, float reach) const override {
     std::optional<NearestPoint> best;
     query_sphere(point, reach, [&](uint32_t triangle, float& radius) {
-      const Vec3d closest = nearest_on_triangle(point.as<double>(), in_double(mesh_.triangle(triangle)));
+      const Triangle<float> corners = mesh_.triangle(triangle);
+      if (is_box_beyond(corners, point, radius)) return false;
+      const Vec3d closest = nearest_on_triangle(point.as<double>(), in_double(corners));
       const auto distance = static_cast<float>(length(closest - point.as<double>()));
       // The lowest triangle wins a tie, so the answer does not depend on how the tree was built.
       if (best ? std::pair(distance, triangle) >= std::pair(best->distance, best->triangle)
@@ -109,6 +119,16 @@ class EmbreeIndex final : public TriangleIndex {
       return true;
     });
     return best;
+  }
+
+  bool is_within(Vec3f point, float reach) const override {
+    bool is_found = false;
+    query_sphere(point, reach, [&](uint32_t triangle, float& radius) {
+      is_found = is_found || length(nearest_on_triangle(point, mesh_.triangle(triangle)) - point) <= reach;
+      if (is_found) radius = 0;
+      return is_found;
+    });
+    return is_found;
   }
 
   void for_each_near(Vec3f centre, float radius, const std::function<void(uint32_t)>& visit) const override {

@@ -41,6 +41,8 @@ class TriangleIndex {
   /// Nothing if no triangle is within `reach`.
   virtual std::optional<NearestPoint> nearest(Vec3f point, float reach) const = 0;
 
+  virtual bool is_within(Vec3f point, float reach) const = 0;
+
   /// Visits at least every triangle that comes within `radius` of `centre`.
   virtual void for_each_near(Vec3f centre, float radius,
                              const std::function<void(uint32_t)>& visit) const = 0;

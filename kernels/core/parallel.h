@@ -44,6 +44,15 @@ void parallel_for(size_t count, const Body& body) {
   });
 }
 
+/// For a body that takes microseconds, so that even a few hundred calls are shared out.
+template <class Body>
+void parallel_for_heavy(size_t count, const Body& body) {
+  constexpr size_t step = 32;
+  parallel_tasks((count + step - 1) / step, [&](size_t task) {
+    for (size_t i = task * step; i < std::min(count, (task + 1) * step); ++i) body(i);
+  });
+}
+
 /// Folds `term(i)` with `combine`, always in the same order.
 template <class T, class Term, class Combine = std::plus<>>
 T parallel_reduce(size_t count, T identity, const Term& term, const Combine& combine = {}) {

@@ -1,5 +1,7 @@
 #include "pipeline/core/data.h"
 
+#include "host/mesh/check.h"
+#include "host/mesh_formats/read_mesh.h"
 #include "host/support/errors.h"
 
 namespace kigata {
@@ -18,6 +20,22 @@ Mesh take_mesh_or_points(Data data, Context& context) {
 Mesh take_mesh(Data data, Context& context) {
   Mesh mesh = take_mesh_or_points(std::move(data), context);
   if (mesh.corners.empty()) throw InputError("it has only points, and a mesh with faces is needed.");
+  return mesh;
+}
+
+Mesh read_other_mesh(const std::filesystem::path& path, Context& context) {
+  const Feedback::Timer timer(context.job.feedback, "read");
+  return naming_file(path.string(),
+                     [&] { return take_mesh(read_mesh(path, context.job.feedback), context); });
+}
+
+Option other_mesh_option() {
+  return {.name = "with", .placeholder = "OTHER", .help = "The second mesh", .is_required = true};
+}
+
+Mesh reported(Mesh mesh, Context& context) {
+  const Feedback::Timer timer(context.job.feedback, "measure");
+  report_mesh(mesh, find_defects(half_edges(mesh)).is_closed(), context);
   return mesh;
 }
 

@@ -37,7 +37,14 @@ Mesh take_mesh_or_points(Data data, Context& context);
 /// A whole mesh with triangles, in millimetres.
 Mesh take_mesh(Data data, Context& context);
 
+/// A stage's second input, from the file that `other_mesh_option` names. It has triangles, in millimetres.
+Mesh read_other_mesh(const std::filesystem::path& path, Context& context);
+Option other_mesh_option();
+
 /// Reports the counts, and the volume if `is_closed`.
 void report_mesh(const Mesh& mesh, bool is_closed, Context& context);
+
+/// Reports a mesh that may or may not be closed, and passes it on.
+Mesh reported(Mesh mesh, Context& context);
 
 }  // namespace kigata

@@ -17,6 +17,7 @@ class OptionTable {
   template <class T>
   OptionTable& add(T Values::* member, Option option) {
     describe_option(option, Values{}.*member);
+    if (option.is_required) option.fallback = nullptr;
     options_.push_back(std::move(option));
     setters_.emplace_back([member](const Option& self, const Json& given, Values& values) {
       parse_option(self, given, values.*member);

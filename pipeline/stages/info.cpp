@@ -1,4 +1,5 @@
 #include "host/mesh/check.h"
+#include "host/rays/crossings.h"
 #include "host/volume/statistics.h"
 #include "pipeline/stages/stages.h"
 
@@ -7,6 +8,7 @@ namespace {
 
 struct InfoOptions {
   std::optional<double> above;
+  bool crossings = false;
 };
 
 Json to_json_array(GridSize size) { return {size.x, size.y, size.z}; }
@@ -91,7 +93,10 @@ Data run_info(Data data, const InfoOptions& options, Context& context) {
     describe_volume(*opened, options, context);
   } else {
     if (!std::holds_alternative<Mesh>(data)) data = take_mesh(std::move(data), context);
-    describe_mesh(std::get<Mesh>(data), context);
+    const Mesh& mesh = std::get<Mesh>(data);
+    describe_mesh(mesh, context);
+    if (options.crossings)
+      context.report["crossing_triangles"] = mesh.corners.empty() ? 0 : count_crossing_triangles(mesh);
   }
   return data;
 }
@@ -106,8 +111,10 @@ Stage info_stage() {
        .output = Kind::anything,
        .is_report = true,
        .examples = {"kigata info study/ --above=300", "kigata info skull.stl"}},
-      OptionTable<InfoOptions>().add(
-          &InfoOptions::above, {"above", "T", "Also count and locate the voxels of at least this value"}),
+      OptionTable<InfoOptions>()
+          .add(&InfoOptions::above, {"above", "T", "Also count and locate the voxels of at least this value"})
+          .add(&InfoOptions::crossings,
+               {"crossings", "", "Also count the triangles that pass through another"}),
       run_info);
 }
 

@@ -6,8 +6,13 @@
 namespace kigata {
 
 const std::vector<Stage>& all_stages() {
-  static const std::vector<Stage> stages{surface_stage(), info_stage(), convert_stage(), preview_stage(),
-                                         devices_stage(), read_stage(), write_stage()};
+  static const std::vector<Stage> stages = [] {
+    std::vector<Stage> all{surface_stage(), info_stage(),   convert_stage(),  preview_stage(),
+                           clean_stage(),   smooth_stage(), simplify_stage(), compare_stage()};
+    for (Stage& stage : solid_stages()) all.push_back(std::move(stage));
+    all.insert(all.end(), {devices_stage(), read_stage(), write_stage()});
+    return all;
+  }();
   return stages;
 }
 

@@ -20,5 +20,10 @@ Stage convert_stage();
 Stage info_stage();
 Stage surface_stage();
 Stage devices_stage();
+Stage clean_stage();
+Stage smooth_stage();
+Stage simplify_stage();
+Stage compare_stage();
+std::vector<Stage> solid_stages();
 
 }  // namespace kigata

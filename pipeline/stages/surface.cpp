@@ -4,6 +4,8 @@
 #include "host/surface/label_masks.h"
 #include "host/surface/smooth.h"
 #include "host/volume/views.h"
+#include "host/volume/voxel_box.h"
+#include "pipeline/stages/shared_options.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata {
@@ -16,16 +18,24 @@ struct SurfaceOptions {
   int64_t smooth_rounds = SmoothingOptions{}.rounds;
   bool polygons = false;
   bool ras = false;
+  CleanOptions clean;
+  SimplifyOptions simplify;
 
   Space space() const { return ras ? Space::ras : Space::lps; }
   bool keeps_volume_smooth(const Level& level) const {
     return smooth == "volume" || (smooth == "auto" && level.mask_volume);
   }
   bool needs_whole_mesh(const Level& level) const {
-    return keeps_volume_smooth(level) || smooth == "paper" || polygons;
+    return keeps_volume_smooth(level) || smooth == "paper" || polygons || has_later_steps();
   }
+  bool has_later_steps() const { return clean.steps().changes_anything() || simplify.is_wanted(); }
 
   void check() const {
+    if (polygons && has_later_steps())
+      throw NamedInputError(
+          "--polygons gives the raw faces, so it does not go with clean-up or simplifying.");
+    if (simplify.no_crossings && !simplify.is_wanted())
+      throw NamedInputError("--no-crossings is for simplifying. Give --triangles or --error too.");
     if (!is_valid_iso(iso)) throw NamedInputError("--iso takes a number, bone, skin or auto, not '{}'.", iso);
     if (!iso.empty() && !label.empty())
       throw NamedInputError("--iso is for grey values and --label for label maps. Give one of them.");
@@ -42,6 +52,24 @@ VolumePtr prepared(VolumePtr volume, const SurfaceOptions& options) {
   VolumeHeader header = volume->header();
   header.geometry = flip_lps_ras(header.geometry);
   return with_header(std::move(volume), std::move(header));
+}
+
+/// Only saves work: the mesh is cut to the box afterwards.
+Level narrowed(Level level, const std::optional<Box>& box) {
+  if (!box || level.mask_volume) return level;
+  const std::optional<VoxelBox> voxels = voxels_round(level.volume->geometry(), box->low, box->high);
+  if (!voxels)
+    throw InputError("the --crop box lies outside the volume. 'kigata info' gives its origin and size.");
+  level.volume = cropped_view(std::move(level.volume), *voxels);
+  return level;
+}
+
+Mesh finished(Mesh mesh, const SurfaceOptions& options, Job& job) {
+  if (const CleanUp steps = options.clean.steps(); steps.changes_anything())
+    mesh = clean_up(mesh, steps, job);
+  if (!options.simplify.is_wanted()) return mesh;
+  const Feedback::Timer timer(job.feedback, "simplify");
+  return simplify(mesh, options.simplify.goal(), job.feedback);
 }
 
 MeshStream streamed(const Level& level, Space space, Context& context) {
@@ -73,8 +101,6 @@ Mesh labelled(const std::vector<LabelMask>& masks, const SurfaceOptions& options
       Mesh mesh = whole(mask.level, options, context.job);
       mesh.parts = {mask.part};
       mesh.colours = HostBuffer<Colour>(mesh.points.size(), mask.part.colour.value_or(Colour{}));
-      context.report["labels"].push_back(
-          {{"value", mask.value}, {"name", mask.part.name}, {"volume_ml", measure(mesh).volume / 1000}});
       sink({std::move(mesh)});
     }
   };
@@ -83,18 +109,31 @@ Mesh labelled(const std::vector<LabelMask>& masks, const SurfaceOptions& options
   return mesh;
 }
 
+/// Clean-up may have left nothing of some labels.
+void report_labels(const Mesh& mesh, const std::vector<LabelMask>& masks, Context& context) {
+  auto mask = masks.begin();
+  for (const Mesh& part : split_parts(mesh)) {
+    while (mask->part.name != part.parts.at(0).name) ++mask;
+    context.report["labels"].push_back(
+        {{"value", mask->value}, {"name", mask->part.name}, {"volume_ml", measure(part).volume / 1000}});
+    ++mask;
+  }
+}
+
 Data run_surface(Data data, const SurfaceOptions& options, Context& context) {
   const VolumePtr volume = prepared(take_volume(std::move(data)), options);
   Mesh mesh;
   if (!options.label.empty() || (options.iso.empty() && volume->header().content == Content::labels)) {
     const std::vector<LabelMask> masks =
         label_masks(volume, options.label.empty() ? "all" : options.label, context.job);
-    mesh = labelled(masks, options, context);
+    mesh = finished(labelled(masks, options, context), options, context.job);
+    report_labels(mesh, masks, context);
   } else {
     const Level level = choose_level(volume, options.iso, context.job);
     context.report.update({{"iso", level.iso}, {"iso_chosen_by", level.chosen_by}});
     if (!options.needs_whole_mesh(level)) return streamed(level, options.space(), context);
-    mesh = whole(level, options, context.job);
+    mesh = finished(whole(narrowed(level, options.clean.steps().crop), options, context.job), options,
+                    context.job);
   }
   if (options.polygons) context.report["polygons"] = mesh.polygons.size();
   report_mesh(mesh, true, context);
@@ -110,6 +149,7 @@ Stage surface_stage() {
        .input = Kind::volume,
        .examples = {"kigata surface study/ --iso=bone -o skull.stl --preview skull.png",
                     "kigata surface head.nii.gz --iso=-300 -o skin.ply",
+                    "kigata surface study/ --keep-largest --fill-cavities --triangles 200000 -o print.stl",
                     "kigata surface organs.seg.nrrd --label all -o organs.glb",
                     "kigata surface huge.nii --iso=400 --memory 512M -o huge.ply"}},
       OptionTable<SurfaceOptions>()
@@ -126,7 +166,9 @@ Stage surface_stage() {
           .add(&SurfaceOptions::smooth_rounds, {"smooth_rounds", "N", "More is smoother", 1, 10000})
           .add(&SurfaceOptions::polygons,
                {"polygons", "", "Keep the native faces of 3 to 7 sides, in PLY and OBJ"})
-          .add(&SurfaceOptions::ras, {"ras", "", "Give RAS coordinates instead of LPS"}),
+          .add(&SurfaceOptions::ras, {"ras", "", "Give RAS coordinates instead of LPS"})
+          .include(&SurfaceOptions::clean, clean_options())
+          .include(&SurfaceOptions::simplify, simplify_options()),
       run_surface);
 }
 

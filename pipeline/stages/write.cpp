@@ -1,5 +1,6 @@
 #include <set>
 
+#include "host/level_set/solids.h"
 #include "host/mesh_formats/write_mesh.h"
 #include "host/support/errors.h"
 #include "host/support/text.h"
@@ -53,8 +54,11 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
   if (const auto* const opened = std::get_if<OpenedVolume>(&data);
       opened != nullptr && is_volume_output(path)) {
     write_volume(opened->volume, path, context.job);
+  } else if (extension_of(path) == ".vdb") {
+    data = take_mesh(std::move(data), context);
+    Solids(std::nullopt, context.job).write(std::get<Mesh>(data), path);
   } else if (is_volume_output(path)) {
-    throw InputError("a mesh cannot be written as {}. Write .stl, .ply, .obj, .glb or .3mf.",
+    throw InputError("a mesh cannot be written as {}. Write .stl, .ply, .obj, .glb, .3mf or .vdb.",
                      path.filename().string());
   } else if (const auto* const stream = std::get_if<MeshStream>(&data)) {
     write_mesh(*stream, path, context.job);

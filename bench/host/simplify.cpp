@@ -1,0 +1,48 @@
+// Each writes its result beside the input, as NAME.ply, for the table to judge.
+#include "host/simplify/simplify.h"
+
+#include <meshoptimizer.h>
+
+#include "bench/arguments.h"
+#include "host/mesh_formats/read_mesh.h"
+#include "host/mesh_formats/write_mesh.h"
+
+namespace kigata::bench {
+namespace {
+
+size_t target() { return static_cast<size_t>(arguments().number); }
+
+void save(const Mesh& mesh, const std::string& name) {
+  Job job;
+  write_mesh(mesh, arguments().input.parent_path() / (name + ".ply"), job);
+}
+
+/// With its checks of the input and of the result's vertices.
+void ours(benchmark::State& state) {
+  Feedback feedback;
+  const Mesh mesh = read_mesh(arguments().input, feedback);
+  Mesh result;
+  for ([[maybe_unused]] auto run : state) result = simplify(mesh, {target()}, feedback);
+  save(result, "kigata");
+}
+
+/// Its input is laid out as it likes beforehand.
+void meshoptimizer(benchmark::State& state) {
+  Feedback feedback;
+  Mesh mesh = read_mesh(arguments().input, feedback);
+  std::vector<Vec3f> points(mesh.points.size());
+  for (size_t i = 0; i < points.size(); ++i) points[i] = mesh.points[i];
+  HostBuffer<uint32_t> corners(mesh.corners.size());
+  for ([[maybe_unused]] auto run : state) {
+    corners.truncate(meshopt_simplify(corners.data(), mesh.corners.data(), mesh.corners.size(), &points[0].x,
+                                      points.size(), sizeof(Vec3f), 3 * target(), 1, 0, nullptr));
+  }
+  mesh.corners = std::move(corners);
+  save(mesh, "meshoptimizer");
+}
+
+BENCHMARK(ours)->Name("simplify/kigata")->Apply(one_run_each);
+BENCHMARK(meshoptimizer)->Name("simplify/meshoptimizer")->Apply(one_run_each);
+
+}  // namespace
+}  // namespace kigata::bench

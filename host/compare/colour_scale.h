@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/render/picture.h"
+#include "kernels/core/host_buffer.h"
+
+namespace kigata {
+
+struct ColouredDistances {
+  HostBuffer<Colour> colours;
+  std::vector<LegendEntry> legend;
+};
+
+/// From blue for none to red for a round number of millimetres that few of the distances exceed.
+ColouredDistances colour_distances(std::span<const float> distances);
+
+}  // namespace kigata

@@ -1,0 +1,53 @@
+#include "host/compare/surface_distance.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/mesh/sampling.h"
+#include "host/rays/triangle_index.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+HostBuffer<float> distances_to(const TriangleIndex& index, const Points& points) {
+  HostBuffer<float> distances(points.size());
+  parallel_for_heavy(points.size(), [&](size_t i) {
+    distances[i] = index.nearest(points[i], INFINITY).value_or(NearestPoint{}).distance;
+  });
+  return distances;
+}
+
+Distances summary_of(const HostBuffer<float>& distances) {
+  Distances sums;
+  for (const double distance : distances)
+    sums = {sums.mean + distance, sums.rms + distance * distance, std::max(sums.max, distance)};
+  const auto count = static_cast<double>(distances.size());
+  return {sums.mean / count, std::sqrt(sums.rms / count), sums.max};
+}
+
+Distances one_way(const Mesh& from, const Mesh& to, size_t samples, HostBuffer<float>& at_vertices) {
+  const std::unique_ptr<TriangleIndex> index = index_triangles(to);
+  at_vertices = distances_to(*index, from.points);
+  if (from.corners.empty()) return summary_of(at_vertices);
+  Distances distances = summary_of(distances_to(*index, sample_surface(from, samples).points));
+  for (const uint32_t vertex : from.corners)
+    distances.max = std::max<double>(distances.max, at_vertices[vertex]);
+  return distances;
+}
+
+}  // namespace
+
+SurfaceDistance surface_distance(const Mesh& first, const Mesh& second, size_t samples) {
+  SurfaceDistance result;
+  const Distances there = result.both = result.from_first =
+      one_way(first, second, samples, result.at_vertices);
+  if (first.corners.empty()) return result;
+  HostBuffer<float> unused;
+  const Distances back = result.from_second = one_way(second, first, samples, unused);
+  result.both = {(there.mean + back.mean) / 2, std::hypot(there.rms, back.rms) / std::sqrt(2),
+                 std::max(there.max, back.max)};
+  return result;
+}
+
+}  // namespace kigata

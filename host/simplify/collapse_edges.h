@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "host/simplify/collapse_rules.h"
+#include "host/support/feedback.h"
+
+namespace kigata {
+
+/// Collapses cheap edges until `triangles` or fewer are left, or no edge can go. Keeps the topology and turns
+/// no triangle over. The result is the same for any number of threads. It is fastest on a mesh
+/// `in_slab_order`.
+void collapse_edges(CollapseMesh& mesh, CollapseMetric& metric,
+                    std::span<const std::unique_ptr<CollapseGuard>> guards, size_t triangles,
+                    const Feedback& feedback);
+
+}  // namespace kigata
