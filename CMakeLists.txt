@@ -16,6 +16,7 @@ include(cmake/Cuda.cmake)
 
 add_subdirectory(kernels)
 add_subdirectory(host)
+add_subdirectory(datasets)
 add_subdirectory(pipeline)
 
 if(KIGATA_TESTS OR KIGATA_FUZZ)

@@ -23,7 +23,7 @@ set(cxx_options -ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion -Ws
                 -Wnon-virtual-dtor -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC raises these two within std::string and std::optional. The sanitizers and clang-tidy cover them.
-  list(APPEND cxx_options -Wno-restrict -Wno-maybe-uninitialized -fvect-cost-model=dynamic)
+  list(APPEND cxx_options -Wno-restrict -Wno-maybe-uninitialized -ftree-vectorize)
 endif()
 if(KIGATA_WERROR)
   list(APPEND cxx_options -Werror)

@@ -17,6 +17,7 @@ find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(BZip2 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(LibArchive REQUIRED)
 
 kigata_import(import::cairo HEADER cairo.h SUFFIX cairo LIBRARY cairo)

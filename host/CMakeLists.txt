@@ -8,12 +8,20 @@ kigata_layer(
   compare/surface_distance.cpp
   cut/cap.cpp
   cut/clip.cpp
+  cut/pieces.cpp
   device/devices.cpp
   device/trials.cpp
   dicom/deflated.cpp
   dicom/dicom.cpp
   dicom/stack_volume.cpp
   dicom/stacks.cpp
+  fit/displacement_system.cpp
+  fit/fitted_body.cpp
+  fit/leg_template.cpp
+  fit/matches.cpp
+  fit/paper_fit.cpp
+  fit/pose.cpp
+  fit/robust_fit.cpp
   level_set/seal.cpp
   level_set/solids.cpp
   level_set/thin_walls.cpp
@@ -47,8 +55,24 @@ kigata_layer(
   rays/crossings.cpp
   rays/triangle_index.cpp
   render/camera.cpp
+  render/chart.cpp
+  render/drawing.cpp
   render/picture.cpp
   render/render.cpp
+  scan/body_frame.cpp
+  scan/cloud.cpp
+  scan/feet.cpp
+  scan/flats.cpp
+  scan/legs.cpp
+  scan/ring.cpp
+  scan/stance.cpp
+  section/loop.cpp
+  section/sections.cpp
+  sheet/history.cpp
+  sheet/levels.cpp
+  sheet/page.cpp
+  sheet/sheet.cpp
+  sheet/tape.cpp
   simplify/collapse_edges.cpp
   simplify/collapse_mesh.cpp
   simplify/crossing_guard.cpp
@@ -59,6 +83,8 @@ kigata_layer(
   simplify/simplify.cpp
   simplify/slab_order.cpp
   simplify/star_shape.cpp
+  subdivision/stencils.cpp
+  subdivision/triangle_schemes.cpp
   support/byte_stream.cpp
   support/colour.cpp
   support/feedback.cpp
@@ -93,7 +119,7 @@ kigata_layer(
 target_link_libraries(
   kigata_host
   PUBLIC kigata_kernels fmt::fmt
-  PRIVATE BZip2::BZip2 import::fast_float import::isal import::lzf import::nifti nlohmann_json::nlohmann_json
+  PRIVATE BZip2::BZip2 Eigen3::Eigen import::fast_float import::isal import::lzf import::nifti nlohmann_json::nlohmann_json
           ${CMAKE_DL_LIBS})
 
 kigata_module(archive archive/archive_module.cpp)

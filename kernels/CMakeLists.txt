@@ -14,5 +14,6 @@ set_source_files_properties(polygonize/vector_loops.cpp PROPERTIES SKIP_UNITY_BU
 
 if(KIGATA_HAS_CUDA)
   kigata_module(cuda backend/cuda_backend.cu)
-  target_link_libraries(kigata_cuda PRIVATE kigata_kernels)
+  find_package(CUDAToolkit REQUIRED)
+  target_link_libraries(kigata_cuda PRIVATE kigata_kernels CUDA::cusparse)
 endif()

@@ -1,20 +1,25 @@
 kigata_layer(
   pipeline
+  core/csv.cpp
   core/data.cpp
   core/option.cpp
   core/stage.cpp
   stages/clean.cpp
   stages/compare.cpp
   stages/devices.cpp
+  stages/history.cpp
   stages/info.cpp
+  stages/measure.cpp
   stages/output_names.cpp
   stages/preview.cpp
   stages/read.cpp
+  stages/section.cpp
   stages/shared_options.cpp
   stages/simplify.cpp
   stages/solids.cpp
   stages/stages.cpp
   stages/surface.cpp
+  stages/visit.cpp
   stages/write.cpp)
 target_link_libraries(kigata_pipeline PUBLIC kigata_host nlohmann_json::nlohmann_json)
 # No time goes here, and the JSON templates compile much faster.

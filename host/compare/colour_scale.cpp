@@ -31,12 +31,13 @@ double round_up(double value) {
 
 }  // namespace
 
-ColouredDistances colour_distances(std::span<const float> distances) {
+ColouredDistances colour_distances(std::span<const float> distances, std::optional<double> given_step) {
   constexpr auto last_stop = static_cast<double>(scale_stops.size() - 1);
   std::vector<float> sorted(distances.begin(), distances.end());
   const auto high = sorted.begin() + std::ssize(sorted) * 98 / 100;
   std::ranges::nth_element(sorted, high);
-  const double step = round_up(std::max({*high / last_stop, std::ranges::max(distances) / 100.0, 1e-4}));
+  const double step =
+      given_step.value_or(round_up(std::max({*high / last_stop, std::ranges::max(distances) / 100.0, 1e-4})));
 
   ColouredDistances result{HostBuffer<Colour>(distances.size()), {}};
   parallel_for(distances.size(),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,7 +14,9 @@ struct ColouredDistances {
   std::vector<LegendEntry> legend;
 };
 
-/// From blue for none to red for a round number of millimetres that few of the distances exceed.
-ColouredDistances colour_distances(std::span<const float> distances);
+/// From blue for none to red for a round number of millimetres that few of the distances exceed, or for four
+/// times `given_step`.
+ColouredDistances colour_distances(std::span<const float> distances,
+                                   std::optional<double> given_step = std::nullopt);
 
 }  // namespace kigata

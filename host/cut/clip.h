@@ -1,14 +1,9 @@
 #pragma once
 
 #include "host/mesh/mesh.h"
+#include "kernels/slice/planes.h"
 
 namespace kigata {
-
-/// The points where `dot(normal, point) == height`. `normal` has unit length.
-struct Plane {
-  Vec3d normal;
-  double height = 0;
-};
 
 /// What lies behind the plane, with flat caps where it cuts a closed surface. To miss every vertex, the plane
 /// may move by a 100,000th of the coordinates' size. The mesh has at most one part; the result may be empty.

@@ -1,6 +1,7 @@
 #include "host/device/trials.h"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <functional>
@@ -107,12 +108,84 @@ void add_mesh_trials(Trials& trials) {
       });
 }
 
+DevicePointGrid grid_of(const Ball& ball) {
+  const Vec3d corner = Vec3d{1, 1, 1} * ball.radius;
+  return ball.backend.index_points(ball.mesh.points,
+                                   GridFrame::round(-corner, corner, ball.mesh.points.size()));
+}
+
+/// Whether the solver finds the ball's points from their product with a matrix of three diagonals.
+bool solves_for_points(const Ball& ball) {
+  const Points points = download(ball.backend, ball.mesh.points);
+  const auto rows = static_cast<uint32_t>(points.size());
+  SparseMatrix matrix{{HostBuffer<uint32_t>(rows + 1, 3 * rows), HostBuffer<uint32_t>(size_t{3} * rows)},
+                      HostBuffer<float>(size_t{3} * rows, -1)};
+  Points sides = Points::with_size(rows);
+  for (uint32_t row = 0; row < rows; ++row) {
+    const std::array columns{(row + rows - 1) % rows, row, (row + 1) % rows};
+    matrix.rows.offsets[row] = 3 * row;
+    std::ranges::copy(columns, &matrix.rows.items[3 * row]);
+    matrix.values[3 * row + 1] = 3;
+    sides.set(row, points[row] * 3 - points[columns[0]] - points[columns[2]]);
+  }
+  const Points found = download(
+      ball.backend, ball.backend.solve(upload(ball.backend, matrix), upload(ball.backend, sides), {1e-6}));
+  for (uint32_t row = 0; row < rows; ++row) {
+    if (!(length(found[row] - points[row]) < 1e-3 * ball.radius)) return false;
+  }
+  return true;
+}
+
+void add_fitting_trials(Trials& trials) {
+  trials.add(
+      "nearest",
+      [](const Ball& ball) {
+        return ball.backend.download(ball.backend.nearest(grid_of(ball), ball.mesh.points, 1));
+      },
+      [](const Ball& /*ball*/, const HostBuffer<Neighbour>& found) {
+        return std::ranges::all_of(found,
+                                   [&](const Neighbour& one) { return one.index == &one - found.data(); });
+      });
+  trials.add(
+      "planes",
+      [](const Ball& ball) { return ball.backend.download(ball.backend.local_planes(grid_of(ball))); },
+      [](const Ball& ball, const HostBuffer<LocalPlane>& planes) {
+        return std::abs(dot(planes[0].normal, download(ball.backend, ball.mesh.points)[0])) >
+               0.95 * ball.radius;
+      });
+  trials.add("solve", solves_for_points, [](const Ball& /*ball*/, bool is_solved) { return is_solved; });
+}
+
+void add_slicing_trials(Trials& trials) {
+  static constexpr Vec3d normal{0.6, 0, 0.8};
+  trials.add(
+      "slice",
+      [](const Ball& ball) {
+        const DeviceSections sections =
+            ball.backend.slice(ball.mesh, std::array{Plane{normal, 0}, Plane{normal, 2 * ball.radius}});
+        return std::pair(ball.backend.download(sections.segments), download(ball.backend, sections.by_plane));
+      },
+      [](const Ball& ball, const auto& sections) {
+        return static_cast<double>(sections.second[0].size()) > 6 * ball.radius && sections.second[1].empty();
+      });
+  trials.add(
+      "volumes",
+      [](const Ball& ball) {
+        return ball.backend.volumes_behind(ball.mesh, normal, std::array{0.0, ball.radius + 1}, {});
+      },
+      [](const Ball& /*ball*/, const std::vector<double>& volumes) {
+        return std::abs(volumes[0] / volumes[1] - 0.5) < 0.01;
+      });
+}
+
 }  // namespace
 
 std::vector<Trial> run_trials(const Backend& backend, const Backend& reference, uint32_t side) {
   Trials trials(backend, reference, side);
   add_surface_trials(trials);
   add_mesh_trials(trials);
+  add_fitting_trials(trials);
+  add_slicing_trials(trials);
   return trials.results();
 }
 

@@ -9,7 +9,7 @@
 
 namespace kigata::dicom {
 
-enum Operation : uint32_t {
+enum Operation : uint8_t {
   describe_file,  ///< Answers with a FileRecord, then a FrameRecord for each frame.
   decode_frame,   ///< Answers with the pixels of frame `first`.
 };

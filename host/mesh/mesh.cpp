@@ -67,11 +67,16 @@ Measures measure(const Mesh& mesh) {
 
 Points vertex_normals(const Mesh& mesh) {
   const Backend& cpu = cpu_backend();
-  const IndexLists fans = download(cpu, cpu.vertex_corners(cpu.upload(mesh.corners), mesh.points.size()));
+  return vertex_normals(mesh,
+                        download(cpu, cpu.vertex_corners(cpu.upload(mesh.corners), mesh.points.size())));
+}
+
+Points vertex_normals(const Mesh& mesh, const IndexLists& vertex_corners) {
   Points normals = Points::with_size(mesh.points.size());
   parallel_for(normals.size(), [&](size_t vertex) {
     Vec3d sum{};
-    for (const uint32_t corner : fans[vertex]) sum += area_vector(mesh.triangle(corner / 3)).as<double>();
+    for (const uint32_t corner : vertex_corners[vertex])
+      sum += area_vector(mesh.triangle(corner / 3)).as<double>();
     normals.set(vertex, normalized(sum).as<float>());
   });
   return normals;

@@ -73,6 +73,7 @@ Measures measure(const Mesh& mesh);
 
 /// Unit length, weighted by area; zero at a vertex that has no area round it.
 Points vertex_normals(const Mesh& mesh);
+Points vertex_normals(const Mesh& mesh, const IndexLists& vertex_corners);
 
 Mesh in_millimetres(Mesh mesh);
 

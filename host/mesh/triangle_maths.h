@@ -37,6 +37,15 @@ Vec3<T> nearest_on_triangle(Vec3<T> point, const Triangle<T>& triangle) {
   return best_distance < 0 ? point - normal * (dot(point - triangle[0], normal) / squared_area) : best;
 }
 
+/// The weights of a triangle's corners for the point's foot on its plane.
+inline Vec3f shares_of_corners(Vec3f point, const Triangle<float>& t) {
+  const Vec3f normal = cross(t[1] - t[0], t[2] - t[0]);
+  const Vec3f scaled = normal / dot(normal, normal);
+  const float second = dot(cross(point - t[0], t[2] - t[0]), scaled);
+  const float third = dot(cross(t[1] - t[0], point - t[0]), scaled);
+  return {1 - second - third, second, third};
+}
+
 inline Triangle<double> in_double(const Triangle<float>& triangle) {
   return {triangle[0].as<double>(), triangle[1].as<double>(), triangle[2].as<double>()};
 }

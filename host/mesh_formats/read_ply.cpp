@@ -88,7 +88,7 @@ class BinaryValues {
   double next(ScalarType type) {
     const size_t size = size_of(type);
     if (rest_.size() < size) throw ends_early();
-    const double value = load_scalar(rest_.data(), type, big_endian_);
+    const double value = load_scalar(&rest_.front(), type, big_endian_);
     rest_.remove_prefix(size);
     return value;
   }

@@ -1,3 +1,5 @@
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
 #include <cairo.h>
 #include <fmt/core.h>
 
@@ -19,6 +21,20 @@ constexpr Colour ink{235, 238, 242};
 double round_down(double length) {
   const double power = std::pow(10, std::floor(std::log10(length)));
   return power * (length >= 5 * power ? 5 : (length >= 2 * power ? 2 : 1));
+}
+
+void check(cairo_status_t status) {
+  if (status != CAIRO_STATUS_SUCCESS)
+    throw std::runtime_error(fmt::format("drawing failed: {}", cairo_status_to_string(status)));
+}
+
+cairo_status_t append(void* target, const unsigned char* bytes, unsigned size) {
+  static_cast<std::string*>(target)->append(reinterpret_cast<const char*>(bytes), size);
+  return CAIRO_STATUS_SUCCESS;
+}
+
+void set_colour(cairo_t* pen, Colour colour) {
+  cairo_set_source_rgb(pen, colour.red / 255.0, colour.green / 255.0, colour.blue / 255.0);
 }
 
 class Canvas {
@@ -62,27 +78,14 @@ class Canvas {
   std::string encode() {
     check(cairo_status(pen()));
     std::string png;
-    const auto append = [](void* target, const unsigned char* bytes, unsigned size) {
-      static_cast<std::string*>(target)->append(reinterpret_cast<const char*>(bytes), size);
-      return CAIRO_STATUS_SUCCESS;
-    };
     check(cairo_surface_write_to_png_stream(surface_.get(), append, &png));
     return png;
   }
 
  private:
-  static void check(cairo_status_t status) {
-    if (status != CAIRO_STATUS_SUCCESS)
-      throw std::runtime_error(fmt::format("drawing failed: {}", cairo_status_to_string(status)));
-  }
-
   cairo_t* pen() const { return pen_.get(); }
-  void set_colour(Colour colour) {
-    cairo_set_source_rgb(pen(), colour.red / 255.0, colour.green / 255.0, colour.blue / 255.0);
-  }
-
   void box(Colour colour, double x, double y, double width, double height) {
-    set_colour(colour);
+    set_colour(pen(), colour);
     cairo_rectangle(pen(), x, y, width, height);
     cairo_fill(pen());
   }
@@ -97,7 +100,7 @@ class Canvas {
     cairo_set_line_width(pen(), em_ / 6);
     cairo_set_line_join(pen(), CAIRO_LINE_JOIN_ROUND);
     cairo_stroke_preserve(pen());
-    set_colour(ink);
+    set_colour(pen(), ink);
     cairo_fill(pen());
   }
 
@@ -115,7 +118,56 @@ std::string encode_png(const Picture& picture) {
   return canvas.encode();
 }
 
+void draw(cairo_t* pen, const Stroke& stroke) {
+  cairo_new_path(pen);
+  for (const Spot spot : stroke.spots) cairo_line_to(pen, spot.x, spot.y);
+  if (stroke.fill) {
+    cairo_close_path(pen);
+    set_colour(pen, *stroke.fill);
+    cairo_fill_preserve(pen);
+  }
+  set_colour(pen, stroke.colour);
+  cairo_set_line_width(pen, stroke.width);
+  cairo_stroke(pen);
+}
+
+void draw(cairo_t* pen, const Text& text) {
+  cairo_select_font_face(pen, "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
+                         text.is_bold ? CAIRO_FONT_WEIGHT_BOLD : CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_set_font_size(pen, text.size);
+  cairo_text_extents_t extents{};
+  cairo_text_extents(pen, text.text.c_str(), &extents);
+  cairo_move_to(pen, text.at.x - text.anchor * extents.x_advance, text.at.y);
+  set_colour(pen, text.colour);
+  cairo_show_text(pen, text.text.c_str());
+}
+
+std::string encode_drawing(const Drawing& drawing, const std::string& extension) {
+  const bool is_png = extension == ".png";
+  const double scale = is_png ? 2 : 1;
+  std::string bytes;
+  const auto create =
+      extension == ".pdf" ? cairo_pdf_surface_create_for_stream : cairo_svg_surface_create_for_stream;
+  const std::unique_ptr<cairo_surface_t, void (*)(cairo_surface_t*)> surface(
+      is_png ? cairo_image_surface_create(CAIRO_FORMAT_RGB24, static_cast<int>(scale * drawing.width),
+                                          static_cast<int>(scale * drawing.height))
+             : create(append, &bytes, drawing.width, drawing.height),
+      cairo_surface_destroy);
+  const std::unique_ptr<cairo_t, void (*)(cairo_t*)> pen(cairo_create(surface.get()), cairo_destroy);
+  set_colour(pen.get(), {255, 255, 255});
+  cairo_paint(pen.get());
+  cairo_scale(pen.get(), scale, scale);
+  cairo_set_line_cap(pen.get(), CAIRO_LINE_CAP_ROUND);
+  cairo_set_line_join(pen.get(), CAIRO_LINE_JOIN_ROUND);
+  for (const auto& mark : drawing.marks) std::visit([&](const auto& one) { draw(pen.get(), one); }, mark);
+  check(cairo_status(pen.get()));
+  if (is_png) check(cairo_surface_write_to_png_stream(surface.get(), append, &bytes));
+  cairo_surface_finish(surface.get());
+  check(cairo_surface_status(surface.get()));
+  return bytes;
+}
+
 }  // namespace
 }  // namespace kigata
 
-KIGATA_EXPORT_MODULE(kigata::DrawingModule{kigata::encode_png})
+KIGATA_EXPORT_MODULE(kigata::DrawingModule{kigata::encode_png, kigata::encode_drawing})

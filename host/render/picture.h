@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "host/render/drawing.h"
 #include "host/support/colour.h"
 #include "host/support/output_file.h"
 
@@ -31,6 +32,7 @@ struct DrawingModule {
   static constexpr const char* name = "drawing";
 
   std::string (*encode_png)(const Picture&);
+  std::string (*encode_drawing)(const Drawing&, const std::string& extension);
 };
 
 }  // namespace kigata

@@ -55,20 +55,11 @@ class Refitter {
   }
 
  private:
-  /// The weights of the triangle's corners for the point's foot on its plane.
-  static Vec3f shares_of(Vec3f point, const Triangle<float>& t) {
-    const Vec3f normal = area_vector(t);
-    return Vec3f{dot(cross(t[1] - point, t[2] - point), normal),
-                 dot(cross(t[2] - point, t[0] - point), normal),
-                 dot(cross(t[0] - point, t[1] - point), normal)} /
-           dot(normal, normal);
-  }
-
   /// A sample that has slid off its triangle passes to the next.
   void follow(size_t sample) {
     uint32_t& triangle = matches_[sample].triangle;
     const Vec3f point = samples_.points[sample];
-    const Vec3f shares = shares_of(point, mesh_.triangle(triangle));
+    const Vec3f shares = shares_of_corners(point, mesh_.triangle(triangle));
     const uint32_t twin = edges_.twins[3 * triangle + (shares.x < 0 ? 1 : (shares.y < 0 ? 2 : 0))];
     if (largest(-shares) <= 0 || !HalfEdges::is_edge(twin)) return;
     const auto distance = [&](uint32_t to) {
@@ -86,7 +77,7 @@ class Refitter {
       TriangleFit& fit = fits[matches_[i].triangle];
       if (!(soft > 0) || dot(fit.normal, normals_[i]) <= 0) continue;  // The wall's far side.
       const Triangle<float> triangle = mesh_.triangle(matches_[i].triangle);
-      Vec3f shares = max(shares_of(samples_.points[i], triangle), Vec3f{});
+      Vec3f shares = max(shares_of_corners(samples_.points[i], triangle), Vec3f{});
       shares = shares / (shares.x + shares.y + shares.z);
       const float height = dot(samples_.points[i] - triangle[0], fit.normal);
       const Vec3f weighted = shares * (soft / (std::abs(height) + soft));

@@ -31,7 +31,7 @@ decltype(auto) naming_file(const std::string& name, Work&& work) {
   } catch (const NamedInputError&) {
     throw;
   } catch (const InputError& error) {
-    throw NamedInputError("{}: {}", name, error.what());
+    throw NamedInputError("{}{}{}", name, name.empty() ? "" : ": ", error.what());
   }
 }
 

@@ -207,7 +207,7 @@ VolumePtr open_nifti(const FileInFolder& file, const VolumeReadOptions& options,
   const InputFile voxels = voxel_file(file, fields);
   // A bare .img may begin with any bytes, gzip's included.
   const bool is_compressed = is_gzip(voxels) && (fields.is_one_file || voxels.size() != header.bytes());
-  StoredData data{.open_file = [voxels](size_t) { return voxels; },
+  StoredData data{.open_file = [voxels](size_t) { return InputFile(voxels); },
                   .compression = is_compressed ? Compression::gzip : Compression::none,
                   .skip = static_cast<uint64_t>(fields.data_offset),
                   .wide = type.wide,

@@ -16,7 +16,7 @@ VolumePtr open_vdb(const InputFile& file, const VolumeReadOptions& options, Feed
 
 namespace vdb_wire {
 
-enum Operation : uint32_t {
+enum Operation : uint8_t {
   describe_grids,  ///< Answers with a Grid for each scalar grid.
   read_slice,      ///< Answers with the floats of slice `first` of grid `file_key`.
 };

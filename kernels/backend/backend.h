@@ -3,9 +3,12 @@
 #include <cstdint>
 
 #include "kernels/core/geometry_buffers.h"
+#include "kernels/nearest/point_grid.h"
 #include "kernels/polygonize/field.h"
 #include "kernels/reduce/measures.h"
 #include "kernels/relax/smoothing_options.h"
+#include "kernels/slice/planes.h"
+#include "kernels/solve/sparse_matrix.h"
 
 namespace kigata {
 
@@ -33,6 +36,27 @@ class Backend : public DeviceMemory {
   /// The volume is that of the cone from `apex`, so the pieces of a closed mesh add up. An apex near the
   /// mesh loses the fewest digits.
   virtual Measures measure(const DeviceMesh& mesh, Vec3d apex) const = 0;
+
+  virtual DevicePointGrid index_points(const DevicePoints& points, GridFrame frame) const = 0;
+
+  /// Exact, and of equally near points the first; `none` where no point is within `reach`.
+  virtual DeviceBuffer<Neighbour> nearest(const DevicePointGrid& grid, const DevicePoints& queries,
+                                          float reach) const = 0;
+
+  /// For each of the grid's points.
+  virtual DeviceBuffer<LocalPlane> local_planes(const DevicePointGrid& grid) const = 0;
+
+  /// `matrix` is symmetric and positive definite; the unknown of an empty row is zero. On CUDA the products
+  /// are cuSPARSE's, so this one kernel agrees with the CPU only to within the tolerance.
+  virtual DevicePoints solve(const DeviceSparseMatrix& matrix, const DevicePoints& sides,
+                             SolveLimits limits) const = 0;
+
+  /// Fastest when planes of one normal follow each other in rising order. Throws TooLarge.
+  virtual DeviceSections slice(const DeviceMesh& mesh, std::span<const Plane> planes) const = 0;
+
+  /// The difference of two is the exact volume between their planes, if the mesh is closed there.
+  virtual std::vector<double> volumes_behind(const DeviceMesh& mesh, Vec3d normal,
+                                             std::span<const double> heights, Vec3d centre) const = 0;
 };
 
 }  // namespace kigata

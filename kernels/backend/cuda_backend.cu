@@ -1,5 +1,6 @@
 // All the code that only a GPU runs: memory, launches, and the status of each call.
 #include <cuda_runtime.h>
+#include <cusparse.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system_error.h>
@@ -20,7 +21,15 @@ void check(cudaError_t status, const char* action) {
   throw DeviceError(std::string("CUDA could not ") + action + ": " + cudaGetErrorString(status));
 }
 
+void check(cusparseStatus_t status, const char* action) {
+  if (status == CUSPARSE_STATUS_ALLOC_FAILED) throw DeviceFull();
+  if (status != CUSPARSE_STATUS_SUCCESS)
+    throw DeviceError(std::string("cuSPARSE could not ") + action + ": " + cusparseGetErrorString(status));
+}
+
 struct CudaSystem {
+  class SparseProduct;
+
   template <class Algorithm>
   static void run(const Algorithm& algorithm) {
     try {
@@ -55,6 +64,54 @@ struct CudaSystem {
       check(cudaMemcpy(host.get(), device.get(), bytes, cudaMemcpyDeviceToHost), "copy from the GPU");
     return host;
   }
+};
+
+/// The vectors are matrices of three columns, in rows of four.
+class CudaSystem::SparseProduct {
+ public:
+  SparseProduct(solve::MatrixView matrix, DeviceView<const solve::Lanes> in, DeviceView<solve::Lanes> out) {
+    const auto rows = static_cast<int64_t>(in.size());
+    cusparseHandle_t handle = nullptr;
+    check(cusparseCreate(&handle), "start");
+    handle_.reset(handle, cusparseDestroy);
+    cusparseConstSpMatDescr_t sparse = nullptr;
+    check(
+        cusparseCreateConstCsr(&sparse, rows, rows, static_cast<int64_t>(matrix.values.size()),
+                               matrix.offsets.address(), matrix.columns.address(), matrix.values.address(),
+                               CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I, CUSPARSE_INDEX_BASE_ZERO, CUDA_R_32F),
+        "describe a matrix");
+    matrix_.reset(sparse, cusparseDestroySpMat);
+    cusparseConstDnMatDescr_t source = nullptr;
+    check(cusparseCreateConstDnMat(&source, rows, 3, 4, in.address(), CUDA_R_32F, CUSPARSE_ORDER_ROW),
+          "describe a vector");
+    in_.reset(source, cusparseDestroyDnMat);
+    cusparseDnMatDescr_t target = nullptr;
+    check(cusparseCreateDnMat(&target, rows, 3, 4, out.address(), CUDA_R_32F, CUSPARSE_ORDER_ROW),
+          "describe a vector");
+    out_.reset(target, cusparseDestroyDnMat);
+    check(cudaMemset(out.address(), 0, out.size() * sizeof(solve::Lanes)), "clear a vector");
+    size_t bytes = 0;
+    check(call(cusparseSpMM_bufferSize, &bytes), "size its working space");
+    space_ = allocate(bytes);
+  }
+
+  /// It runs on the default stream, so the next launch follows it.
+  void operator()() const { check(call(cusparseSpMM, space_.get()), "multiply"); }
+
+ private:
+  template <class Function, class Last>
+  cusparseStatus_t call(Function function, Last last) const {
+    const float one = 1;
+    const float zero = 0;
+    return function(handle_.get(), CUSPARSE_OPERATION_NON_TRANSPOSE, CUSPARSE_OPERATION_NON_TRANSPOSE, &one,
+                    matrix_.get(), in_.get(), &zero, out_.get(), CUDA_R_32F, CUSPARSE_SPMM_CSR_ALG2, last);
+  }
+
+  std::shared_ptr<cusparseContext> handle_;
+  std::shared_ptr<const cusparseSpMatDescr> matrix_;
+  std::shared_ptr<const cusparseDnMatDescr> in_;
+  std::shared_ptr<cusparseDnMatDescr> out_;
+  Storage space_;
 };
 
 std::vector<std::string> list_gpus() {

@@ -3,12 +3,15 @@
 #include "kernels/adjacency/vertex_corners.h"
 #include "kernels/backend/backend.h"
 #include "kernels/core/launcher.h"
+#include "kernels/nearest/grid_search.h"
 #include "kernels/polygonize/native_polygons.h"
 #include "kernels/polygonize/pair_neighbours.h"
 #include "kernels/polygonize/portable_surface.h"
 #include "kernels/reduce/area_volume.h"
 #include "kernels/relax/paper_relaxation.h"
 #include "kernels/relax/volume_smoothing.h"
+#include "kernels/slice/slice_mesh.h"
+#include "kernels/solve/conjugate_gradient.h"
 
 namespace kigata {
 
@@ -39,6 +42,33 @@ class PortableBackend : public Backend {
 
   Measures measure(const DeviceMesh& mesh, Vec3d apex) const override {
     return reduce::area_and_volume(launcher_, mesh, apex);
+  }
+
+  DevicePointGrid index_points(const DevicePoints& points, GridFrame frame) const override {
+    return nearest::build_grid(launcher_, points, frame);
+  }
+
+  DeviceBuffer<Neighbour> nearest(const DevicePointGrid& grid, const DevicePoints& queries,
+                                  float reach) const override {
+    return nearest::find_nearest(launcher_, grid, queries, reach);
+  }
+
+  DeviceBuffer<LocalPlane> local_planes(const DevicePointGrid& grid) const override {
+    return nearest::fit_local_planes(launcher_, grid);
+  }
+
+  DevicePoints solve(const DeviceSparseMatrix& matrix, const DevicePoints& sides,
+                     SolveLimits limits) const override {
+    return solve::conjugate_gradient(launcher_, matrix, sides, limits);
+  }
+
+  DeviceSections slice(const DeviceMesh& mesh, std::span<const Plane> planes) const override {
+    return slice::slice_mesh(launcher_, mesh, planes);
+  }
+
+  std::vector<double> volumes_behind(const DeviceMesh& mesh, Vec3d normal, std::span<const double> heights,
+                                     Vec3d centre) const override {
+    return slice::volumes_behind(launcher_, mesh, normal, heights, centre);
   }
 
  private:

@@ -25,6 +25,9 @@ class DeviceView {
   }
   KIGATA_HD size_t size() const { return size_; }
 
+  /// For a library that runs on the device.
+  T* address() const { return data_; }
+
  private:
   template <class System>
   friend class Launcher;

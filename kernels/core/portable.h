@@ -33,6 +33,22 @@ KIGATA_HD inline uint32_t lowest_bit(uint64_t word) {
 #endif
 }
 
+KIGATA_HD inline uint32_t bits_of(float value) {
+#ifdef __CUDA_ARCH__
+  return __float_as_uint(value);
+#else
+  return std::bit_cast<uint32_t>(value);
+#endif
+}
+
+KIGATA_HD inline float float_from(uint32_t bits) {
+#ifdef __CUDA_ARCH__
+  return __uint_as_float(bits);
+#else
+  return std::bit_cast<float>(bits);
+#endif
+}
+
 /// Adds one and returns the old value. Which caller gets which value is not deterministic.
 KIGATA_HD inline uint32_t atomic_increment(uint32_t& counter) {
 #ifdef __CUDA_ARCH__

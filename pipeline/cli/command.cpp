@@ -50,7 +50,9 @@ void bind_option(CLI::App& app, const Option& option, const std::string& spellin
   const auto store = [&values, name = option.name](const auto& value) { values[name] = value; };
   if (option.type == OptionType::flag) {
     bound = app.add_flag_function(spelling, [store](int64_t count) { store(count > 0); }, help_for(option));
-  } else if (option.type == OptionType::numbers && option.count == 0) {
+  } else if (option.type == OptionType::input_paths) {
+    bound = app.add_option_function<std::vector<std::string>>(spelling, store, help_for(option));
+  } else if (option.type == OptionType::texts || (option.type == OptionType::numbers && option.count == 0)) {
     bound = app.add_option_function<std::vector<std::string>>(spelling, store, help_for(option))
                 ->allow_extra_args(false);
   } else {
@@ -106,8 +108,8 @@ class Subcommand {
 
   static std::string spelling_of(const Option& option) {
     if (option.name == "to") return "-o,--output";
-    return option.is_required && option.type == OptionType::input_path ? option.placeholder
-                                                                       : flag_name(option);
+    const bool is_input = option.type == OptionType::input_path || option.type == OptionType::input_paths;
+    return option.is_required && is_input ? option.placeholder : flag_name(option);
   }
 
   static void add_step(const Stage& stage, const Json& values, Command& command) {

@@ -44,10 +44,12 @@ void run(const Command& command) {
     throw;
   }
   print_warnings(context);
-  const Json report = full_report(context);
+  const Json report = with_run_fields(context.report, context);
   // A path need not be UTF-8.
-  fmt::print("{}", command.wants_json ? report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"
-                                      : summarise(report));
+  fmt::print("{}",
+             command.wants_json
+                 ? report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"
+                 : summarise(context.summary.is_null() ? report : with_run_fields(context.summary, context)));
   if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write the report to standard output.");
 }
 

@@ -25,6 +25,7 @@ struct Context {
   Job job;
   std::filesystem::path input;
   Json report = Json::object();     ///< Each stage adds its fields.
+  Json summary;                     ///< What people are shown instead, if the report is too long for them.
   std::vector<LegendEntry> legend;  ///< What the mesh's colours mean, if they are not its parts'.
 };
 

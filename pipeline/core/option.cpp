@@ -125,6 +125,16 @@ void describe_option(Option& option, const OutputPath& /*fallback*/) {
   set(option, OptionType::output_path, nullptr);
 }
 
+void describe_option(Option& option, const OutputFolder& /*fallback*/) {
+  set(option, OptionType::output_folder, nullptr);
+}
+void describe_option(Option& option, const std::vector<std::string>& /*fallback*/) {
+  set(option, OptionType::texts, nullptr);
+}
+void describe_option(Option& option, const std::vector<InputPath>& /*fallback*/) {
+  set(option, OptionType::input_paths, nullptr);
+}
+
 void describe_option(Option& option, Vec3d fallback) {
   set(option, OptionType::numbers, to_json_array(fallback));
   option.count = 3;

@@ -16,11 +16,23 @@ namespace kigata {
 
 using Json = nlohmann::ordered_json;
 
-enum class OptionType : uint8_t { flag, integer, number, text, numbers, input_path, output_path };
+enum class OptionType : uint8_t {
+  flag,
+  integer,
+  number,
+  text,
+  numbers,
+  texts,
+  input_path,
+  input_paths,
+  output_path,
+  output_folder
+};
 
 /// Paths are types of their own, so that a front end can find every file that a stage will touch.
 struct InputPath : std::filesystem::path {};
 struct OutputPath : std::filesystem::path {};
+struct OutputFolder : std::filesystem::path {};
 
 struct Option {
   std::string name;  ///< With underscores. The command line shows dashes.
@@ -47,6 +59,13 @@ void parse_option(const Option& option, const Json& given, Vec3d& value);
 void parse_option(const Option& option, const Json& given, std::filesystem::path& value);
 
 template <class T>
+void parse_option(const Option& option, const Json& given, std::vector<T>& values) {
+  values.clear();
+  for (const Json& item : given.is_array() ? given : Json::array({given}))
+    parse_option(option, item, values.emplace_back());
+}
+
+template <class T>
 void parse_option(const Option& option, const Json& given, std::optional<T>& value) {
   parse_option(option, given, value.emplace());
 }
@@ -60,6 +79,9 @@ void describe_option(Option& option, const std::vector<double>& fallback);
 void describe_option(Option& option, Vec3d fallback);
 void describe_option(Option& option, const InputPath& fallback);
 void describe_option(Option& option, const OutputPath& fallback);
+void describe_option(Option& option, const OutputFolder& fallback);
+void describe_option(Option& option, const std::vector<std::string>& fallback);
+void describe_option(Option& option, const std::vector<InputPath>& fallback);
 
 template <class T>
 void describe_option(Option& option, const std::optional<T>& /*fallback*/) {

@@ -17,8 +17,7 @@ Data run_steps(const std::vector<Step>& steps, Context& context) {
   });
 }
 
-Json full_report(const Context& context) {
-  Json report = context.report;
+Json with_run_fields(Json report, const Context& context) {
   report["warnings"] = context.job.feedback.warnings();
   report["device"] = context.job.devices.used();
   report["timings_ms"] = Json::object();

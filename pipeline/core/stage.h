@@ -46,7 +46,7 @@ Stage declare_stage(const StageInfo& info, const OptionTable<Values>& table,
 /// Passes `context.input` through the steps, and times each.
 Data run_steps(const std::vector<Step>& steps, Context& context);
 
-/// The stages' fields, with `warnings`, `device` and `timings_ms`.
-Json full_report(const Context& context);
+/// Adds `warnings`, `device` and `timings_ms`.
+Json with_run_fields(Json report, const Context& context);
 
 }  // namespace kigata

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/support/errors.h"
+#include "host/support/output_file.h"
 
 namespace kigata {
 
@@ -32,6 +33,21 @@ fs::path output_path(const fs::path& pattern, const Context& context, const std:
     throw InputError("the output would replace the input. Give it another name.");
   }
   return filled;
+}
+
+fs::path output_folder(const fs::path& pattern, const Context& context) {
+  fs::path folder = output_path(pattern, context);
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error)
+    throw NamedInputError("cannot make the folder {}: {}. Choose another.", folder.string(), error.message());
+  return folder;
+}
+
+void write_text_file(const fs::path& path, std::string_view text) {
+  OutputFile file(path);
+  file.append(text);
+  file.commit();
 }
 
 void report_output(const fs::path& path, Context& context) {

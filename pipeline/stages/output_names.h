@@ -14,6 +14,11 @@ std::string input_name(const std::filesystem::path& input);
 std::filesystem::path output_path(const std::filesystem::path& pattern, const Context& context,
                                   const std::string& label = "");
 
+/// As `output_path`, and made if it is not there.
+std::filesystem::path output_folder(const std::filesystem::path& pattern, const Context& context);
+
+void write_text_file(const std::filesystem::path& path, std::string_view text);
+
 /// Lists a finished file under `outputs`.
 void report_output(const std::filesystem::path& path, Context& context);
 

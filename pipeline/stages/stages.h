@@ -24,6 +24,9 @@ Stage clean_stage();
 Stage smooth_stage();
 Stage simplify_stage();
 Stage compare_stage();
+Stage section_stage();
+Stage measure_stage();
+Stage history_stage();
 std::vector<Stage> solid_stages();
 
 }  // namespace kigata

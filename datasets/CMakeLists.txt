@@ -1,0 +1,12 @@
+kigata_layer(datasets body/figure.cpp body/make_template.cpp body/simulate_scan.cpp)
+target_link_libraries(kigata_datasets PUBLIC kigata_host)
+
+add_executable(make-body make_body.cpp)
+target_link_libraries(make-body PRIVATE kigata_datasets)
+
+add_custom_command(
+  OUTPUT "${KIGATA_MODULE_FOLDER}/legs.obj" "${KIGATA_MODULE_FOLDER}/legs.json"
+  COMMAND make-body template "${KIGATA_MODULE_FOLDER}/legs.obj"
+  DEPENDS make-body kigata_rays)
+add_custom_target(kigata_template DEPENDS "${KIGATA_MODULE_FOLDER}/legs.obj")
+add_dependencies(kigata_modules kigata_template)

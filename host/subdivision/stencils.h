@@ -1,0 +1,27 @@
+// Fixed topology compiled once into weights, and then applied to any positions.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "kernels/solve/sparse_matrix.h"
+
+namespace kigata {
+
+/// Collects a sparse matrix a row at a time.
+class RowBuilder {
+ public:
+  /// Weights for the same column add up.
+  void add(uint32_t column, float weight);
+  void end_row();
+  SparseMatrix finish() const;
+
+ private:
+  std::vector<std::pair<uint32_t, float>> entries_;
+  std::vector<uint32_t> offsets_{0};
+};
+
+/// Each new point is its row's weighted sum of the old.
+Points apply_stencils(const SparseMatrix& stencils, const Points& points);
+
+}  // namespace kigata

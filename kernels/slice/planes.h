@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/core/geometry_buffers.h"
+
+namespace kigata {
+
+/// The points where `dot(normal, point) == height`. `normal` has unit length.
+struct Plane {
+  Vec3d normal;
+  double height = 0;
+};
+
+/// Where a plane passes through the edge between a vertex on or behind it and one before it.
+struct EdgeCut {
+  uint32_t behind, before;
+
+  auto operator<=>(const EdgeCut&) const = default;
+};
+
+/// A triangle's piece of a section. Seen against the normal, an outward mesh is on its left.
+struct SectionSegment {
+  EdgeCut from, to;
+
+  bool operator==(const SectionSegment&) const = default;
+};
+
+struct DeviceSections {
+  DeviceBuffer<SectionSegment> segments;
+  DeviceIndexLists by_plane;
+};
+
+}  // namespace kigata

@@ -1,0 +1,201 @@
+// The conjugate gradient method with a diagonal preconditioner, for three right-hand sides at once: the
+// matrix is read once for all, and each of its entries is one vector operation.
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/core/launcher.h"
+#include "kernels/solve/sparse_matrix.h"
+
+namespace kigata::solve {
+
+/// A value for each right-hand side, padded to the width of a vector register.
+struct alignas(16) Lanes {
+#ifdef __CUDACC__
+  struct Values {
+    float x, y, z, w;
+
+    KIGATA_HD float operator[](int lane) const { return lane == 0 ? x : (lane == 1 ? y : z); }
+    KIGATA_HD Values operator+(Values b) const { return {x + b.x, y + b.y, z + b.z, 0}; }
+    KIGATA_HD Values operator*(Values b) const { return {x * b.x, y * b.y, z * b.z, 0}; }
+    KIGATA_HD Values operator*(float s) const { return {x * s, y * s, z * s, 0}; }
+  };
+#else
+  using Values = float __attribute__((vector_size(16)));
+#endif
+
+  Values all;
+};
+
+/// Dot products are summed in fixed blocks, so that they do not depend on the number of threads.
+inline constexpr size_t block_rows = 32;
+
+KIGATA_HD inline size_t end_of_block(size_t block, size_t rows) {
+  return (block + 1) * block_rows < rows ? (block + 1) * block_rows : rows;
+}
+
+struct MatrixView {
+  DeviceView<const uint32_t> offsets, columns;
+  DeviceView<const float> values;
+};
+
+struct Start {
+  MatrixView matrix;
+  PointsView<const float> sides;
+  DeviceView<float> scales;
+  DeviceView<Lanes> solution, residual, direction, sums;
+
+  KIGATA_HD void operator()(size_t block) const {
+    Lanes::Values sum{};
+    for (size_t row = block * block_rows; row < end_of_block(block, scales.size()); ++row) {
+      float diagonal = 0;
+      for (uint32_t k = matrix.offsets[row]; k < matrix.offsets[row + 1]; ++k)
+        diagonal += matrix.columns[k] == row ? matrix.values[k] : 0;
+      const float scale = scales[row] = diagonal > 0 ? 1 / diagonal : 0;
+      const Lanes::Values side{sides.x[row], sides.y[row], sides.z[row], 0};
+      solution[row] = {Lanes::Values{}};
+      residual[row] = {side};
+      direction[row] = {side * scale};
+      sum = sum + side * side * scale;
+    }
+    sums[block] = {sum};
+  }
+};
+
+/// The matrix times the direction, and the dot product of the two. Without `Multiplies`, the first is given.
+template <bool Multiplies>
+struct Product {
+  MatrixView matrix;
+  DeviceView<const Lanes> direction;
+  DeviceView<Lanes> product, sums;
+
+  KIGATA_HD void operator()(size_t block) const {
+    Lanes::Values sum{};
+    for (size_t row = block * block_rows; row < end_of_block(block, product.size()); ++row) {
+      if constexpr (Multiplies) product[row] = {times_row(row)};
+      sum = sum + product[row].all * direction[row].all;
+    }
+    sums[block] = {sum};
+  }
+
+  /// Two sums, so that an addition need not wait for the last.
+  KIGATA_HD Lanes::Values times_row(size_t row) const {
+    Lanes::Values even{};
+    Lanes::Values odd{};
+    const size_t end = matrix.offsets[row + 1];
+    size_t k = matrix.offsets[row];
+    for (; k + 1 < end; k += 2) {
+      even = even + direction[matrix.columns[k]].all * matrix.values[k];
+      odd = odd + direction[matrix.columns[k + 1]].all * matrix.values[k + 1];
+    }
+    return k < end ? even + odd + direction[matrix.columns[k]].all * matrix.values[k] : even + odd;
+  }
+};
+
+struct Advance {
+  Lanes step;
+  DeviceView<const float> scales;
+  DeviceView<const Lanes> direction, product;
+  DeviceView<Lanes> solution, residual, sums;
+
+  KIGATA_HD void operator()(size_t block) const {
+    Lanes::Values sum{};
+    for (size_t row = block * block_rows; row < end_of_block(block, scales.size()); ++row) {
+      const Lanes::Values left = residual[row].all + product[row].all * (step.all * -1.0F);
+      solution[row] = {solution[row].all + direction[row].all * step.all};
+      residual[row] = {left};
+      sum = sum + left * left * scales[row];
+    }
+    sums[block] = {sum};
+  }
+};
+
+struct Turn {
+  Lanes kept;
+  DeviceView<const float> scales;
+  DeviceView<const Lanes> residual;
+  DeviceView<Lanes> direction;
+
+  KIGATA_HD void operator()(size_t row) const {
+    direction[row] = {residual[row].all * scales[row] + direction[row].all * kept.all};
+  }
+};
+
+struct Unpack {
+  DeviceView<const Lanes> solution;
+  PointsView<float> points;
+
+  KIGATA_HD void operator()(size_t row) const {
+    points.set(row, {solution[row].all[0], solution[row].all[1], solution[row].all[2]});
+  }
+};
+
+inline Vec3d total_of(const HostBuffer<Lanes>& sums) {
+  Vec3d total{};
+  for (const Lanes& sum : sums) total += Vec3f{sum.all[0], sum.all[1], sum.all[2]}.as<double>();
+  return total;
+}
+
+/// Zero in a lane that has converged.
+inline Lanes ratio_of(Vec3d above, Vec3d below) {
+  const auto ratio = [&](int lane) {
+    return below[lane] > 1e-30 ? static_cast<float>(above[lane] / below[lane]) : 0.0F;
+  };
+  return {Lanes::Values{ratio(0), ratio(1), ratio(2), 0}};
+}
+
+/// A system with a library of its own for sparse products has a `SparseProduct`, which is bound to the matrix
+/// and the two vectors and then called for each product.
+template <class System>
+auto bind_product(const Launcher<System>& launcher, MatrixView matrix, DeviceView<const Lanes> direction,
+                  DeviceView<Lanes> product, DeviceView<Lanes> sums) {
+  if constexpr (requires { typename System::SparseProduct; }) {
+    return [=, &launcher, multiply = typename System::SparseProduct(matrix, direction, product)] {
+      multiply();
+      launcher.for_each(sums.size(), Product<false>{matrix, direction, product, sums});
+    };
+  } else {
+    return
+        [=, &launcher] { launcher.for_each(sums.size(), Product<true>{matrix, direction, product, sums}); };
+  }
+}
+
+template <class System>
+DevicePoints conjugate_gradient(const Launcher<System>& launcher, const DeviceSparseMatrix& a,
+                                const DevicePoints& sides, SolveLimits limits) {
+  const size_t rows = sides.size();
+  if (rows == 0) return sides;
+  const MatrixView matrix{launcher.read(a.rows.offsets), launcher.read(a.rows.items),
+                          launcher.read(a.values)};
+  const auto vector = [&] { return launcher.template allocate<Lanes>(rows); };
+  DeviceBuffer<Lanes> solution = vector();
+  DeviceBuffer<Lanes> residual = vector();
+  DeviceBuffer<Lanes> direction = vector();
+  DeviceBuffer<Lanes> product = vector();
+  auto scales = launcher.template allocate<float>(rows);
+  auto sums = launcher.template allocate<Lanes>((rows + block_rows - 1) / block_rows);
+  const auto total = [&] { return total_of(launcher.memory().download(sums)); };
+  const auto multiply =
+      bind_product(launcher, matrix, launcher.read(direction), launcher.write(product), launcher.write(sums));
+
+  launcher.for_each(sums.size(),
+                    Start{matrix, launcher.read(sides), launcher.write(scales), launcher.write(solution),
+                          launcher.write(residual), launcher.write(direction), launcher.write(sums)});
+  Vec3d error = total();
+  const double goal = limits.tolerance * limits.tolerance * largest(error);
+  for (int iteration = 0; iteration < limits.iterations && largest(error) > goal; ++iteration) {
+    multiply();
+    launcher.for_each(sums.size(),
+                      Advance{ratio_of(error, total()), launcher.read(scales), launcher.read(direction),
+                              launcher.read(product), launcher.write(solution), launcher.write(residual),
+                              launcher.write(sums)});
+    const Vec3d before = std::exchange(error, total());
+    launcher.for_each(rows, Turn{ratio_of(error, before), launcher.read(scales), launcher.read(residual),
+                                 launcher.write(direction)});
+  }
+  DevicePoints result = launcher.allocate_points(rows);
+  launcher.for_each(rows, Unpack{launcher.read(solution), launcher.write(result)});
+  return result;
+}
+
+}  // namespace kigata::solve
