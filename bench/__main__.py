@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import harness, large, simplify, surface
+from bench import harness, large, legs, simplify, surface
 
 TABLES = {
     "extract": surface.extraction,
@@ -10,6 +10,8 @@ TABLES = {
     "dicom": surface.dicom_to_stl,
     "large": large.streaming,
     "simplify": simplify.simplification,
+    "legs": legs.speed,
+    "toes": legs.toes,
 }
 
 

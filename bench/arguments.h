@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "host/mesh/mesh.h"
 #include "host/volume/volume.h"
 
 namespace kigata::bench {
@@ -18,6 +19,9 @@ const Arguments& arguments();
 
 /// The input, in memory.
 const Volume& input_volume();
+
+/// As NAME.ply beside the input.
+void save(const Mesh& mesh, const std::string& name);
 
 /// Each repetition is one run, timed by the clock on the wall.
 inline void one_run_each(benchmark::internal::Benchmark* settings) {

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "bench/arguments.h"
+#include "host/mesh_formats/write_mesh.h"
 #include "host/volume_formats/open_volume.h"
 
 namespace kigata::bench {
@@ -16,6 +17,11 @@ Arguments& stored_arguments() {
 }  // namespace
 
 const Arguments& arguments() { return stored_arguments(); }
+
+void save(const Mesh& mesh, const std::string& name) {
+  Job job;
+  write_mesh(mesh, arguments().input.parent_path() / (name + ".ply"), job);
+}
 
 const Volume& input_volume() {
   static const VolumePtr volume = [] {

@@ -67,6 +67,22 @@ def decimate(path: str, triangles: str, output: str) -> Job:
     return job
 
 
+def cut(path: str, planes: str) -> Job:
+    mesh = read(vtk.vtkPLYReader(), path)
+    low, high = mesh.GetBounds()[4:]
+    half_step = (high - low) / int(planes) / 2
+
+    def job() -> Any:
+        cutter = vtk.vtkCutter()
+        cutter.SetInputData(mesh)
+        cutter.SetCutFunction(vtk.vtkPlane())
+        cutter.GenerateValues(int(planes), low + half_step, high - half_step)
+        cutter.Update()
+        return cutter.GetOutput()
+
+    return job
+
+
 def main(threads: str, repeats: str, name: str, *arguments: str) -> None:
     vtk.vtkObject.GlobalWarningDisplayOff()
     if vtk.vtkSMPTools.GetBackend() == "Sequential":

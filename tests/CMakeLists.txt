@@ -26,6 +26,7 @@ endfunction()
 kigata_tests(kernel kernels)
 kigata_tests(format formats)
 kigata_tests(host host)
+target_link_libraries(host_tests PRIVATE kigata_datasets)
 add_dependencies(format_tests kigata_archive)
 add_dependencies(host_tests kigata_modules)
 

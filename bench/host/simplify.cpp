@@ -5,17 +5,11 @@
 
 #include "bench/arguments.h"
 #include "host/mesh_formats/read_mesh.h"
-#include "host/mesh_formats/write_mesh.h"
 
 namespace kigata::bench {
 namespace {
 
 size_t target() { return static_cast<size_t>(arguments().number); }
-
-void save(const Mesh& mesh, const std::string& name) {
-  Job job;
-  write_mesh(mesh, arguments().input.parent_path() / (name + ".ply"), job);
-}
 
 /// With its checks of the input and of the result's vertices.
 void ours(benchmark::State& state) {

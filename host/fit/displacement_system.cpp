@@ -93,8 +93,8 @@ void DisplacementSystem::pull_triangle(uint32_t triangle, Vec3f shares, Vec3f mo
   }
 }
 
-Points DisplacementSystem::moved(const Points& points, const Backend& backend) const {
-  Points result = download(backend, backend.solve(upload(backend, matrix_), upload(backend, sides_), {}));
+Points DisplacementSystem::moved(const Points& points, SolveLimits limits, const Backend& backend) const {
+  Points result = download(backend, backend.solve(upload(backend, matrix_), upload(backend, sides_), limits));
   parallel_for(result.size(), [&](size_t i) { result.set(i, points[i] + result[i]); });
   return result;
 }

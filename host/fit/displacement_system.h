@@ -32,7 +32,7 @@ class DisplacementSystem {
   const Points& sides() const { return sides_; }
 
   /// Returns `points`, displaced.
-  Points moved(const Points& points, const Backend& backend) const;
+  Points moved(const Points& points, SolveLimits limits, const Backend& backend) const;
 
  private:
   HostBuffer<uint32_t> corners_;

@@ -63,7 +63,7 @@ FittedBody fit_body(const Mesh& scan, const BodyFitOptions& options, Job& job) {
   body.mesh = job.devices.run(fit_seconds, [&](const Backend& backend) {
     return (options.follows_paper ? fit_by_paper : fit_robustly)(share(posed), body.cloud, fit, backend);
   });
-  if (getenv("POSED")) body.mesh = share(posed);
+
   for (const auto& [name, vertex] : model.landmarks) body.landmarks[name] = body.mesh.position(vertex);
   return body;
 }

@@ -15,7 +15,7 @@ Mesh fit_by_paper(Mesh mesh, const Cloud& cloud, const FitOptions& options, cons
         system.pull_vertex(i, cloud.points.at(nearest[i].index).position - mesh.points[i], 1);
       for (const auto& [vertex, place] : options.landmarks)
         system.pull_vertex(vertex, place - mesh.points[vertex], landmark_weight);
-      mesh.points = system.moved(mesh.points, backend);
+      mesh.points = system.moved(mesh.points, {}, backend);
     }
   };
   run({8, 4, 2, 1.5F, 1.2F});

@@ -9,7 +9,7 @@
 #include "host/scan/blend.h"
 
 namespace kigata {
-float tune(const char* n, float d) { return getenv(n) ? std::stof(getenv(n)) : d; }
+
 namespace {
 
 struct FitStep {
@@ -45,7 +45,8 @@ class LevelFit {
       keep_legs_apart();
       for (const auto& [vertex, place] : options_.landmarks)
         system_.pull_vertex(vertex, place - mesh_.points[vertex], landmark_weight);
-      mesh_.points = system_.moved(mesh_.points, backend_);
+      // A rough solution will do, because the next step matches afresh.
+      mesh_.points = system_.moved(mesh_.points, {.tolerance = 0.02, .iterations = 50}, backend_);
     }
   }
 
@@ -136,14 +137,13 @@ Mesh fit_robustly(Mesh mesh, const Cloud& cloud, const FitOptions& options, cons
       .run({{{12, 6}, 30}, {{5, 4}, 22}, {{2, 2}, 15}, {{0.7F, 1}, 10}}, true);
   while (4 * mesh.triangle_count() < fine_triangles) {
     mesh = subdivide_triangles(mesh, options.scheme);
-    const float b = tune("B1", 3);
+
     LevelFit(mesh, cloud.thinned(35'000), options, backend)
-        .run({{{1, b}, 12}, {{0.3F, b}, 8}, {{0.3F, b}, 6}}, false);
+        .run({{{1, 3}, 12}, {{0.3F, 3}, 8}, {{0.3F, 3}, 6}}, false);
   }
   if (mesh.triangle_count() < fine_triangles) mesh = subdivide_triangles(mesh, options.scheme);
-  const float b = tune("B2", 3), s = tune("S2", 0.2F), g = tune("G", 5);
-  LevelFit(mesh, cloud.thinned(cloud.points.size()), options, backend)
-      .run({{{s, b}, 6}, {{s, b}, g}, {{s, b}, g}}, false);
+
+  LevelFit(mesh, cloud, options, backend).run({{{0.2F, 3}, 6}, {{0.2F, 3}, 5}}, false);
   return mesh;
 }
 

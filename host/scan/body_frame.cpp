@@ -140,15 +140,18 @@ void try_guess(Guess& guess, const Cloud& body, const FrameHints& hints) {
 
 /// Cameras that look down miss the last few millimetres of a foot, where it curves under.
 double floor_under(const Cloud& upright) {
-  constexpr double unseen = 3;
+  constexpr double unseen = 8;
   std::vector<double> low;
   size_t on_soles = 0;
   for (const ScanPoint& point : upright.points) {
     if (point.position.z > 40 || length(ground_of(point.position)) > 450) continue;
     low.push_back(point.position.z);
-    on_soles += point.position.z < 5 && std::abs(point.normal.z) > 0.9F ? 1U : 0U;
+    const float downwards = upright.has_signed_normals ? -point.normal.z : std::abs(point.normal.z);
+    on_soles += point.position.z < 5 && downwards > 0.9F ? 1U : 0U;
   }
-  return low.empty() ? 0 : quantile(low, 0.01) - (on_soles > low.size() / 20 ? 0 : unseen);
+  return low.empty() ? 0
+                     : quantile(low, 0.01) -
+                           (on_soles > low.size() / (upright.has_signed_normals ? 40 : 8) ? 0 : unseen);
 }
 
 }  // namespace
@@ -167,11 +170,6 @@ UprightScan stand_upright(const Cloud& cloud, const FrameHints& hints) {
   parallel_tasks(guesses.size(), [&](size_t i) {
     try_guess(guesses[i], without_flats(sample, flats, guesses[i].frame.unit_mm), hints);
   });
-  if (getenv("DEBUG"))
-    for (auto& g : guesses)
-      if (g.score > -1e9)
-        fprintf(stderr, "guess up %.2f %.2f %.2f unit %g favour %g score %.1f\n", g.up.x, g.up.y, g.up.z,
-                g.frame.unit_mm, g.favour, g.score);
   const auto best =
       std::ranges::max_element(guesses, {}, [](const Guess& guess) { return guess.score + guess.favour; });
   if (best == guesses.end() || best->score < least_score) {

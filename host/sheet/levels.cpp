@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "host/scan/blend.h"
+#include "kernels/backend/cpu_backend.h"
 
 namespace kigata {
+
 namespace {
 
 /// The mean height within `range`, weighted by the exponential of `merit`.
@@ -66,6 +68,24 @@ double kneecap_height(std::span<const ProfileLevel> profile, double crotch) {
   });
 }
 
+/// The y of the deepest point of a section's front, near the midline.
+double groove_front(const Section& section, double middle) {
+  double deepest = -INFINITY;
+  for (int offset = -10; offset <= 10; offset += 2) {
+    double front = INFINITY;
+    for (const SectionLoop& loop : section) {
+      for (size_t i = 1; i < loop.points.size(); ++i) {
+        const Vec3d a = loop.points[i - 1];
+        const Vec3d b = loop.points[i];
+        if ((a.x < middle + offset) != (b.x < middle + offset))
+          front = std::min(front, mix(a.y, b.y, (middle + offset - a.x) / (b.x - a.x)));
+      }
+    }
+    deepest = std::max(deepest, front);
+  }
+  return deepest;
+}
+
 double girth_at(std::span<const ProfileLevel> profile, double height) {
   const auto above =
       std::ranges::lower_bound(profile.begin() + 1, profile.end() - 1, height, {}, &ProfileLevel::height);
@@ -77,7 +97,24 @@ double girth_at(std::span<const ProfileLevel> profile, double height) {
 
 std::optional<double> crotch_height(const FittedBody& body) {
   if (!body.stance.fork) return std::nullopt;
-  return *body.stance.fork;
+  const double fork = *body.stance.fork;
+  const Ring left = body.stance.legs[0].at(fork - 30);
+  const Ring right = body.stance.legs[1].at(fork - 30);
+  const double axis = (left.centre.imag() + right.centre.imag()) / 2;
+  const double radius = (left.radius({0, -1}) + right.radius({0, -1})) / 2;
+  const double middle = midline_at(body.stance.legs, fork - 30);
+
+  // The groove between the thighs fills over some centimetres. Where it is nearly full is steadier than
+  // where it starts, which cameras see badly, and is about 30 mm over the crotch.
+  constexpr int steps = 30;
+  constexpr double step = 5;
+  std::vector<Plane> planes;
+  for (int i = 0; i < steps; ++i) planes.push_back({{0, 0, 1}, fork - 50 + step * i});
+  double filled = planes[0].height;
+  for (const Section& section : cut_sections(body.mesh, planes, cpu_backend())) {
+    filled += step * (1 - smooth_step((axis - groove_front(section, middle)) / radius, 0.7, 0.9));
+  }
+  return filled - 30;
 }
 
 double extreme_height(std::span<const ProfileLevel> profile, Interval range, double sign) {
@@ -91,7 +128,7 @@ double extreme_height(std::span<const ProfileLevel> profile, Interval range, dou
 LegLevels find_levels(std::span<const ProfileLevel> profile, double crotch, double inner_ankle) {
   LegLevels levels;
   levels.knee = kneecap_height(profile, crotch);
-  levels.ankle = extreme_height(profile, {inner_ankle + 20, 0.24 * crotch}, -1);
+  levels.ankle = extreme_height(profile, {std::max(inner_ankle + 25, 0.125 * crotch), 0.24 * crotch}, -1);
   levels.calf = extreme_height(profile, {0.33 * crotch, levels.knee - 0.105 * crotch}, 1);
 
   // Counting the millimetres that are still thin, unlike seeking a crossing, cannot jump.

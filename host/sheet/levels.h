@@ -8,7 +8,7 @@
 
 namespace kigata {
 
-/// The height from which the fitted body's front runs on between the thighs.
+/// Nothing if the scan ends below it.
 std::optional<double> crotch_height(const FittedBody& body);
 
 struct LegLevels {

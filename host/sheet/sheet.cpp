@@ -34,7 +34,7 @@ class SheetMaker {
 
   LegSheet leg(size_t side) const {
     const double crotch = crotch_.value_or(body_.expected_crotch);
-    LegSheet leg{profile(side, heights_from(80, std::max(crotch, 200.0), profile_step))};
+    LegSheet leg{profile(side, heights_from(80, std::max(crotch + profile_step, 200.0), profile_step))};
     const auto inner = body_.landmarks.find(side_names[side] + std::string("_inner_ankle"));
     const LegLevels levels =
         find_levels(leg.profile, crotch, inner == body_.landmarks.end() ? 0.095 * crotch : inner->second.z);
@@ -108,7 +108,8 @@ class SheetMaker {
 
   std::vector<ProfileLevel> profile(size_t part, const std::vector<double>& heights) const {
     std::vector<Turn> turns = tape_.level_turns(part, heights);
-    const std::vector<double> volumes = tape_.volumes(part, heights);
+    const std::vector<double> volumes =
+        part == Tape::trunk ? std::vector<double>(heights.size()) : tape_.volumes(part, heights);
     std::vector<ProfileLevel> levels;
     for (size_t i = 0; i < heights.size(); ++i)
       levels.push_back({heights[i], std::move(turns[i]), volumes[i]});

@@ -1,4 +1,5 @@
 #include "tests/support/phantoms.h"
+#include "host/mesh/point_search.h"
 
 #include <algorithm>
 #include <cmath>
@@ -59,9 +60,7 @@ Mesh mesh_of(const Solid& solid, double reach, double step) {
 }
 
 Mesh mesh_from(const std::vector<Vec3f>& points, const std::vector<uint32_t>& corners) {
-  Mesh mesh{.points = Points::with_size(points.size()), .corners = HostBuffer<uint32_t>(std::span(corners))};
-  for (size_t i = 0; i < points.size(); ++i) mesh.points.set(i, points[i]);
-  return mesh;
+  return {.points = points_from(points), .corners = HostBuffer<uint32_t>(std::span(corners))};
 }
 
 Mesh box_mesh(Vec3f low, Vec3f high) {
