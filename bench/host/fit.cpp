@@ -46,7 +46,7 @@ std::vector<Search> searches_of_a_fit() {
   std::vector<Search> searches;
   const Points& all = fitted().mesh.points;
   for (const auto& [share, points, steps, reach] :
-       {std::tuple(16U, 12'000U, 4, 50.0F), {4U, 35'000U, 3, 25.0F}, {1U, 150'000U, 2, 14.0F}}) {
+       {std::tuple(16U, 8000U, 4, 50.0F), {4U, 25'000U, 2, 25.0F}, {1U, 150'000U, 1, 14.0F}}) {
     const size_t count = all.size() / share;
     for (int step = 0; step < steps; ++step) {
       searches.push_back({{all.x.share(0, count), all.y.share(0, count), all.z.share(0, count)},
@@ -99,7 +99,7 @@ void nearest(benchmark::State& state, HostBuffer<Neighbour> (*find)(const Search
 
 constexpr int solve_iterations = 60;
 
-/// One more step of the fit's finest level.
+/// A step on the fit's finest mesh, with bending.
 DisplacementSystem last_system() {
   const Mesh& mesh = fitted().mesh;
   const HalfEdges edges = half_edges(mesh);

@@ -49,7 +49,9 @@ DisplacementSystem::DisplacementSystem(const Mesh& mesh, const HalfEdges& edges,
       entries_(mesh.corners.size()),
       sides_(Points::with_size(mesh.points.size())) {
   const SparseMatrix laplacian = graph_laplacian(mesh, edges);
-  matrix_ = can_bend ? squared(laplacian) : graph_laplacian(mesh, edges);
+  matrix_ = can_bend ? squared(laplacian)
+                     : SparseMatrix{{laplacian.rows.offsets.clone(), laplacian.rows.items.clone()},
+                                    laplacian.values.clone()};
   units_.resize(matrix_.values.size());
   parallel_for(mesh.points.size(), [&](size_t row) {
     const uint32_t first = matrix_.rows.offsets[row];

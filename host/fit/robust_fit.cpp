@@ -20,14 +20,14 @@ struct FitStep {
 /// One level of subdivision, and the points that it is fitted to.
 class LevelFit {
  public:
-  LevelFit(Mesh& mesh, Cloud cloud, const FitOptions& options, const Backend& backend)
+  LevelFit(Mesh& mesh, Cloud cloud, const FitOptions& options, const Backend& backend, bool can_bend = true)
       : mesh_(mesh),
         cloud_(std::move(cloud)),
         options_(options),
         backend_(backend),
         edges_(half_edges(mesh)),
         sides_(sides_of(mesh)),
-        system_(mesh, edges_, true),
+        system_(mesh, edges_, can_bend),
         edge_length_(static_cast<float>(
             std::sqrt(2.3 * measure(mesh).area / static_cast<double>(mesh.triangle_count())))) {}
 
@@ -46,7 +46,7 @@ class LevelFit {
       for (const auto& [vertex, place] : options_.landmarks)
         system_.pull_vertex(vertex, place - mesh_.points[vertex], landmark_weight);
       // A rough solution will do, because the next step matches afresh.
-      mesh_.points = system_.moved(mesh_.points, {.tolerance = 0.02, .iterations = 50}, backend_);
+      mesh_.points = system_.moved(mesh_.points, {.tolerance = 0.02, .iterations = 30}, backend_);
     }
   }
 
@@ -133,17 +133,17 @@ class LevelFit {
 
 Mesh fit_robustly(Mesh mesh, const Cloud& cloud, const FitOptions& options, const Backend& backend) {
   constexpr size_t fine_triangles = 40'000;
-  LevelFit(mesh, cloud.thinned(12'000), options, backend)
-      .run({{{12, 6}, 30}, {{5, 4}, 22}, {{2, 2}, 15}, {{0.7F, 1}, 10}}, true);
+  LevelFit(mesh, cloud.thinned(8000), options, backend)
+      .run({{{8, 4}, 30}, {{3, 2}, 22}, {{1.2F, 1}, 15}, {{0.5F, 0.5F}, 10}}, true);
   while (4 * mesh.triangle_count() < fine_triangles) {
     mesh = subdivide_triangles(mesh, options.scheme);
 
-    LevelFit(mesh, cloud.thinned(35'000), options, backend)
-        .run({{{1, 3}, 12}, {{0.3F, 3}, 8}, {{0.3F, 3}, 6}}, false);
+    LevelFit(mesh, cloud.thinned(25'000), options, backend).run({{{0.6F, 1}, 12}, {{0.3F, 1}, 7}}, false);
   }
   if (mesh.triangle_count() < fine_triangles) mesh = subdivide_triangles(mesh, options.scheme);
 
-  LevelFit(mesh, cloud, options, backend).run({{{0.2F, 3}, 6}, {{0.2F, 3}, 5}}, false);
+  // What is left is small, so stretching alone holds it, at a third of the cost.
+  LevelFit(mesh, cloud, options, backend, false).run({{{1.5F, 0}, 6}}, false);
   return mesh;
 }
 
