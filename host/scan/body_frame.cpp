@@ -75,6 +75,7 @@ Cloud in_frame(Cloud cloud, const BodyFrame& frame) {
 
 std::vector<double> heights_along(const Cloud& cloud, Vec3d up) {
   std::vector<double> heights;
+  heights.reserve(cloud.points.size());
   for (const ScanPoint& point : cloud.points) heights.push_back(dot(up, point.position.as<double>()));
   return heights;
 }

@@ -7,7 +7,8 @@ namespace kigata::polygonize {
 namespace {
 
 HostBuffer<uint64_t> empty_plane(SignLayout layout) {
-  return HostBuffer<uint64_t>(layout.plane_words + 2 * vector_slack, 0).share(vector_slack, layout.plane_words);
+  return HostBuffer<uint64_t>(layout.plane_words + 2 * vector_slack, 0)
+      .share(vector_slack, layout.plane_words);
 }
 
 template <uint32_t Axis, class T>
@@ -24,7 +25,8 @@ LayerScanner::LayerScanner(const Field& field, const std::byte* voxels)
     : field_(field),
       voxels_(voxels),
       layout_(field.size),
-      lower_(empty_plane(layout_)), upper_(empty_plane(layout_)),
+      lower_(empty_plane(layout_)),
+      upper_(empty_plane(layout_)),
       found_(field.size) {}
 
 void LayerScanner::start_at(uint32_t layer) {
