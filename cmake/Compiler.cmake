@@ -30,13 +30,14 @@ if(KIGATA_WERROR)
 endif()
 
 if(KIGATA_SANITIZE)
+  # Unoptimised, because optimising instrumented code takes far longer than the tests do.
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  list(APPEND cxx_options ${sanitizers} -O1 -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS -DKIGATA_SANITIZED)
+  list(APPEND cxx_options ${sanitizers} -O0 -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS -DKIGATA_SANITIZED)
   add_link_options(${sanitizers})
 endif()
 if(KIGATA_FUZZ)
   # Newer Clangs mangle some names unlike the g++ that built fmt.
-  list(APPEND cxx_options -fsanitize=fuzzer-no-link -DFMT_HEADER_ONLY)
+  list(APPEND cxx_options -O1 -fsanitize=fuzzer-no-link -DFMT_HEADER_ONLY)
 endif()
 
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${cxx_options}>")

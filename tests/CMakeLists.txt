@@ -6,7 +6,9 @@ add_library(test_support STATIC EXCLUDE_FROM_ALL support/parsers.cpp support/pha
                                                  support/shuffled_backend.cpp)
 target_include_directories(test_support PUBLIC "${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC kigata_host TBB::tbb PRIVATE import::thrust)
-target_compile_options(test_support PRIVATE -O1)
+if(NOT KIGATA_SANITIZE)
+  target_compile_options(test_support PRIVATE -O1)
+endif()
 kigata_compile_by_folder(test_support)
 
 add_library(test_main OBJECT EXCLUDE_FROM_ALL support/main.cpp)

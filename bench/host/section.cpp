@@ -12,6 +12,7 @@ void sections(benchmark::State& state) {
   const Mesh mesh = read_mesh(arguments().input, feedback);
   const Box box = bounding_box(mesh.points);
   std::vector<Plane> planes;
+  planes.reserve(static_cast<size_t>(arguments().number));
   for (int i = 0; i < arguments().number; ++i)
     planes.push_back({{0, 0, 1}, box.low.z + (box.high.z - box.low.z) * (i + 0.5) / arguments().number});
   for ([[maybe_unused]] auto run : state) benchmark::DoNotOptimize(cut_sections(mesh, planes, cpu_backend()));

@@ -41,7 +41,7 @@ constexpr uint32_t shared_groups = 0x5200'9229, per_frame_groups = 0x5200'9230, 
 class Tags {
  public:
   Tags() = default;
-  explicit Tags(const gdcm::DataSet& set, gdcm::SmartPointer<gdcm::SequenceOfItems> owner = {})
+  explicit Tags(const gdcm::DataSet& set, const gdcm::SmartPointer<gdcm::SequenceOfItems>& owner = {})
       : set_(&set), owner_(owner) {}
 
   bool has(uint32_t tag) const { return set_ != nullptr && set_->FindDataElement(gdcm::Tag(tag)); }

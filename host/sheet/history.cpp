@@ -131,10 +131,10 @@ Drawing draw_history(const History& history) {
                    black,
                    true});
   const auto each_leg = [](std::array<double, 2> HistoryRow::* values) {
-    std::vector<Series> both;
+    std::vector<Series> both(2);
     for (size_t side = 0; side < 2; ++side)
-      both.push_back(
-          {side_names[side], side_colours[side], [=](const HistoryRow& row) { return (row.*values)[side]; }});
+      both[side] = {side_names[side], side_colours[side],
+                    [=](const HistoryRow& row) { return (row.*values)[side]; }};
     return both;
   };
   draw_panel(history, 70, "volume, ml", each_leg(&HistoryRow::volumes), drawing);

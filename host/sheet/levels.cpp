@@ -109,6 +109,7 @@ std::optional<double> crotch_height(const FittedBody& body) {
   constexpr int steps = 30;
   constexpr double step = 5;
   std::vector<Plane> planes;
+  planes.reserve(steps);
   for (int i = 0; i < steps; ++i) planes.push_back({{0, 0, 1}, fork - 50 + step * i});
   double filled = planes[0].height;
   for (const Section& section : cut_sections(body.mesh, planes, cpu_backend())) {

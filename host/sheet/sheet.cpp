@@ -110,9 +110,8 @@ class SheetMaker {
     std::vector<Turn> turns = tape_.level_turns(part, heights);
     const std::vector<double> volumes =
         part == Tape::trunk ? std::vector<double>(heights.size()) : tape_.volumes(part, heights);
-    std::vector<ProfileLevel> levels;
-    for (size_t i = 0; i < heights.size(); ++i)
-      levels.push_back({heights[i], std::move(turns[i]), volumes[i]});
+    std::vector<ProfileLevel> levels(heights.size());
+    for (size_t i = 0; i < heights.size(); ++i) levels[i] = {heights[i], std::move(turns[i]), volumes[i]};
     return levels;
   }
 

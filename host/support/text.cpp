@@ -108,10 +108,10 @@ std::optional<T> to_number(std::string_view text) {
   const char* const end = text.data() + text.size();
   T value{};
   if constexpr (std::is_floating_point_v<T>) {
-    const auto [stop, error] = fast_float::from_chars(text.data(), end, value);
+    const auto [stop, error] = fast_float::from_chars(&text.front(), end, value);
     if (error != std::errc{} || stop != end) return std::nullopt;
   } else {
-    const auto [stop, error] = std::from_chars(text.data(), end, value);
+    const auto [stop, error] = std::from_chars(&text.front(), end, value);
     if (error != std::errc{} || stop != end) return std::nullopt;
   }
   return value;

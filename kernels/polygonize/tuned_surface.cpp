@@ -39,7 +39,8 @@ std::vector<LayerNotes> scan_layers(const Field& field, Scanners& scanners, uint
     scanner.start_at(first);
     for (uint32_t layer = first; layer < std::min(first + step, range.end); ++layer) {
       layers[layer] = scanner.scan_next();
-      if ((corners += layers[layer].corner_count) / 3 > max_triangles) {
+      corners += layers[layer].corner_count;
+      if (corners / 3 > max_triangles) {
         throw TooLarge("the surface has too many triangles");
       }
     }

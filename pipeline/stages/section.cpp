@@ -18,6 +18,7 @@ struct SectionOptions {
 
   std::vector<Plane> given_planes() const {
     std::vector<Plane> planes;
+    planes.reserve(z.size() + plane.size() / 6);
     for (const double height : z) planes.push_back({{0, 0, 1}, height});
     for (size_t i = 0; i < plane.size(); i += 6) {
       const Vec3d normal =
