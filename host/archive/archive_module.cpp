@@ -141,7 +141,8 @@ std::shared_ptr<const Folder> unpack(const InputFile& file) {
   return std::make_shared<UnpackedFolder>(Unpacker(file).unpack());
 }
 
-/// Exceptions must not pass through libarchive, so they wait here.
+/// Exceptions must not pass through libarchive, so they wait here. Nor is it told of the failure, after
+/// which it would leak its compressor.
 struct ZipTarget {
   OutputFile& file;
   std::exception_ptr failure;
@@ -149,12 +150,11 @@ struct ZipTarget {
   static la_ssize_t write(archive* /*writer*/, void* self, const void* bytes, size_t size) noexcept {
     auto& target = *static_cast<ZipTarget*>(self);
     try {
-      target.file.append({static_cast<const char*>(bytes), size});
-      return static_cast<la_ssize_t>(size);
+      if (!target.failure) target.file.append({static_cast<const char*>(bytes), size});
     } catch (...) {
       target.failure = std::current_exception();
-      return -1;
     }
+    return static_cast<la_ssize_t>(size);
   }
 };
 
