@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import harness, large, legs, simplify, surface
+from bench import harness, large, lattice, legs, sculpt, simplify, surface
 
 TABLES = {
     "extract": surface.extraction,
@@ -12,6 +12,9 @@ TABLES = {
     "simplify": simplify.simplification,
     "legs": legs.speed,
     "toes": legs.toes,
+    "lattice": lattice.against_peers,
+    "thesis": lattice.thesis_tables,
+    "sculpt": sculpt.speed,
 }
 
 

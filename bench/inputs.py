@@ -38,15 +38,21 @@ def fine_head() -> Path:
     return path
 
 
+def shared(name: str) -> Path | None:
+    if "KIGATA_TEST_DATA" not in os.environ:
+        print(f"{name} is skipped: KIGATA_TEST_DATA is not set.\n")
+        return None
+    return Path(os.environ["KIGATA_TEST_DATA"], name)
+
+
 def phantom_dicom() -> Path | None:
     """The folder of the 140-slice skull phantom, if KIGATA_TEST_DATA says where it is."""
-    if "KIGATA_TEST_DATA" not in os.environ:
-        print("The skull phantom is skipped: KIGATA_TEST_DATA is not set.\n")
+    archive = shared("volumes/skull_phantom_ct_512x512x140.tar.xz")
+    if archive is None:
         return None
     folder = SCRATCH / "phantom"
     if not folder.exists():
         folder.mkdir()
-        archive = Path(os.environ["KIGATA_TEST_DATA"], "volumes/skull_phantom_ct_512x512x140.tar.xz")
         subprocess.run(["tar", "-xf", archive, "-C", folder], check=True)
     return next(path for path in folder.rglob("*") if path.is_file()).parent
 

@@ -27,6 +27,8 @@ kigata_import(import::highway HEADER hwy/highway.h LIBRARY hwy)
 kigata_import(import::isal HEADER isa-l/igzip_lib.h LIBRARY isal)
 kigata_import(import::lzf HEADER lzf.h SUFFIX liblzf LIBRARY lzf)
 kigata_import(import::nifti HEADER nifti2_io.h SUFFIX nifti LIBRARY nifti2)
+kigata_import(import::toml HEADER toml++/toml.h LIBRARY tomlplusplus)
+target_compile_definitions(import::toml INTERFACE TOML_HEADER_ONLY=0)
 
 kigata_import(import::thrust HEADER thrust/scan.h)
 target_compile_definitions(import::thrust INTERFACE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
@@ -36,6 +38,10 @@ kigata_import(import::openvdb HEADER openvdb/openvdb.h LIBRARY openvdb)
 target_link_libraries(import::openvdb INTERFACE TBB::tbb import::imath)
 # Its templates have static members that must be shared with the library, or openvdb::initialize crashes.
 target_compile_options(import::openvdb INTERFACE -fvisibility=default)
+
+if(KIGATA_TESTS OR KIGATA_BENCH)
+  kigata_import(import::opensubdiv HEADER opensubdiv/version.h LIBRARY osdCPU)
+endif()
 
 find_library(EMBREE_LIBRARY NAMES embree4 embree3 REQUIRED)
 

@@ -1,6 +1,9 @@
 kigata_layer(
   host
   archive/archive.cpp
+  cage/cage.cpp
+  cage/falloff.cpp
+  cage/topology.cpp
   clean/clean_up.cpp
   clean/select_pieces.cpp
   clean/shells.cpp
@@ -8,7 +11,12 @@ kigata_layer(
   compare/surface_distance.cpp
   cut/cap.cpp
   cut/clip.cpp
+  cut/membrane.cpp
   cut/pieces.cpp
+  cut/plan.cpp
+  cut/saw_along_line.cpp
+  cut/saw_by_plane.cpp
+  cut/separate_pieces.cpp
   device/devices.cpp
   device/trials.cpp
   dicom/deflated.cpp
@@ -22,6 +30,23 @@ kigata_layer(
   fit/paper_fit.cpp
   fit/pose.cpp
   fit/robust_fit.cpp
+  lattice/anchors.cpp
+  lattice/cage_coder.cpp
+  lattice/lattice.cpp
+  lattice/lattice_file.cpp
+  lattice/lattice_view.cpp
+  lattice/range_coder.cpp
+  lattice/round_edges.cpp
+  lattice/round_faces.cpp
+  lattice/tangent_fan.cpp
+  lattice_fit/coarsen.cpp
+  lattice_fit/fit_step.cpp
+  lattice_fit/make_lattice.cpp
+  lattice_fit/pair_triangles.cpp
+  lattice_fit/piece_lattice.cpp
+  lattice_fit/refit_lattice.cpp
+  lattice_fit/rounded_metric.cpp
+  lattice_fit/target.cpp
   level_set/seal.cpp
   level_set/solids.cpp
   level_set/thin_walls.cpp
@@ -52,6 +77,10 @@ kigata_layer(
   mesh_formats/write_obj.cpp
   mesh_formats/write_ply.cpp
   mesh_formats/write_stl.cpp
+  patches/gregory_patch.cpp
+  patches/spline_patch.cpp
+  patches/tessellate.cpp
+  patches/write_step.cpp
   rays/crossings.cpp
   rays/triangle_index.cpp
   render/camera.cpp
@@ -66,6 +95,12 @@ kigata_layer(
   scan/legs.cpp
   scan/ring.cpp
   scan/stance.cpp
+  sculpt/cage_solver.cpp
+  sculpt/fit_cage.cpp
+  sculpt/proxy.cpp
+  sculpt/sculptor.cpp
+  sculpt/stylus.cpp
+  sculpt/surface_spot.cpp
   section/loop.cpp
   section/sections.cpp
   sheet/history.cpp
@@ -83,7 +118,13 @@ kigata_layer(
   simplify/simplify.cpp
   simplify/slab_order.cpp
   simplify/star_shape.cpp
+  strokes/chains.cpp
+  strokes/editable_mesh.cpp
+  strokes/features.cpp
+  strokes/surface_path.cpp
+  subdivision/catmull_clark.cpp
   subdivision/stencils.cpp
+  subdivision/subdivision.cpp
   subdivision/triangle_schemes.cpp
   support/byte_stream.cpp
   support/colour.cpp

@@ -2,8 +2,16 @@ kigata_layer(
   pipeline
   core/csv.cpp
   core/data.cpp
+  core/document.cpp
   core/option.cpp
   core/stage.cpp
+  core/toml.cpp
+  modelling/cut.cpp
+  modelling/lattice.cpp
+  modelling/lattice_data.cpp
+  modelling/sculpt.cpp
+  modelling/stylus_protocol.cpp
+  modelling/subdivide.cpp
   stages/clean.cpp
   stages/compare.cpp
   stages/devices.cpp
@@ -21,7 +29,7 @@ kigata_layer(
   stages/surface.cpp
   stages/visit.cpp
   stages/write.cpp)
-target_link_libraries(kigata_pipeline PUBLIC kigata_host nlohmann_json::nlohmann_json)
+target_link_libraries(kigata_pipeline PUBLIC kigata_host nlohmann_json::nlohmann_json PRIVATE import::toml)
 # No time goes here, and the JSON templates compile much faster.
 target_compile_options(kigata_pipeline PRIVATE -O1)
 

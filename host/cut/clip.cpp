@@ -11,7 +11,86 @@
 namespace kigata {
 namespace {
 
-/// Each vertex's height over the plane, after moving that to the middle of the widest gap near it.
+Points with_more(const Points& old, std::span<const Vec3f> more) {
+  Points points = Points::with_size(old.size() + more.size());
+  parallel_for(points.size(),
+               [&](size_t i) { points.set(i, i < old.size() ? old[i] : more[i - old.size()]); });
+  return points;
+}
+
+class Clipper {
+ public:
+  Clipper(const Points& points, std::span<const uint32_t> corners, std::span<const double> heights)
+      : points_(points), given_(corners), heights_(heights) {}
+
+  Clipping finish() {
+    for (uint32_t first = 0; first < given_.size(); first += 3) {
+      add_triangle(first);
+      sources_.resize(new_points_.size(), first / 3);
+    }
+    return {with_more(points_, new_points_), std::move(corners_), closed_loops(), std::move(sources_)};
+  }
+
+ private:
+  bool is_behind(uint32_t corner) const { return heights_[given_[corner]] <= 0; }
+
+  void add_triangle(uint32_t first) {
+    const int behind = static_cast<int>(is_behind(first)) + static_cast<int>(is_behind(first + 1)) +
+                       static_cast<int>(is_behind(first + 2));
+    if (behind == 3) corners_.insert(corners_.end(), &given_[first], &given_[first] + 3);
+    if (behind == 0 || behind == 3) return;
+
+    uint32_t lone = first;
+    while (is_behind(lone) != (behind == 1)) ++lone;
+    const uint32_t a = given_[lone];
+    const uint32_t b = given_[next_corner(lone)];
+    const uint32_t c = given_[previous_corner(lone)];
+    const uint32_t ab = cut_between(a, b);
+    const uint32_t ac = cut_between(a, c);
+    if (behind == 1) {
+      corners_.insert(corners_.end(), {a, ab, ac});
+      rim_.emplace(ac, ab);
+    } else {
+      corners_.insert(corners_.end(), {ab, b, c, ab, c, ac});
+      rim_.emplace(ab, ac);
+    }
+  }
+
+  uint32_t cut_between(uint32_t behind, uint32_t before) {
+    if (heights_[behind] > 0) std::swap(behind, before);
+    const auto [cut, is_new] =
+        cuts_.try_emplace({behind, before}, static_cast<uint32_t>(points_.size() + new_points_.size()));
+    if (is_new) {
+      const Vec3d start = points_[behind].as<double>();
+      const double share = heights_[behind] / (heights_[behind] - heights_[before]);
+      new_points_.push_back((start + (points_[before].as<double>() - start) * share).as<float>());
+    }
+    return cut->second;
+  }
+
+  /// Uses up the rim. Where an open surface was cut, the rim has ends, and gets no cap.
+  std::vector<Loop> closed_loops() {
+    std::vector<Loop> loops;
+    while (!rim_.empty()) {
+      Loop loop{rim_.begin()->first};
+      while (const auto step = rim_.extract(loop.back())) loop.push_back(step.mapped());
+      if (loop.size() > 3 && loop.front() == loop.back()) loops.emplace_back(loop.begin() + 1, loop.end());
+    }
+    return loops;
+  }
+
+  const Points& points_;
+  std::span<const uint32_t> given_;
+  std::span<const double> heights_;
+  std::vector<uint32_t> sources_;
+  std::vector<uint32_t> corners_;
+  std::vector<Vec3f> new_points_;
+  std::map<std::pair<uint32_t, uint32_t>, uint32_t> cuts_;  ///< The new vertex on each edge that is cut.
+  std::map<uint32_t, uint32_t> rim_;  ///< From each new vertex to the next round its cap.
+};
+
+}  // namespace
+
 std::vector<double> heights_over(const Mesh& mesh, Plane plane) {
   std::vector<double> heights(mesh.points.size());
   parallel_for(heights.size(),
@@ -30,95 +109,32 @@ std::vector<double> heights_over(const Mesh& mesh, Plane plane) {
   return heights;
 }
 
-class Clipper {
- public:
-  Clipper(const Mesh& mesh, std::vector<double> heights) : mesh_(mesh), heights_(std::move(heights)) {
-    for (uint32_t first = 0; first < mesh.corners.size(); first += 3) add_triangle(first);
-  }
+Clipping clip_triangles(const Points& points, std::span<const uint32_t> corners,
+                        std::span<const double> heights) {
+  return Clipper(points, corners, heights).finish();
+}
 
-  Mesh capped(Vec3d normal) {
-    const std::vector<uint32_t> caps = cap_loops(all_points(), closed_loops(), normal, new_points_);
-    corners_.insert(corners_.end(), caps.begin(), caps.end());
-    Mesh result{all_points(), HostBuffer<uint32_t>(std::span<const uint32_t>(corners_)), mesh_.origin,
-                mesh_.unit_mm, mesh_.space};
-    if (!mesh_.colours.empty()) {
-      result.colours = HostBuffer<Colour>(result.points.size(), mesh_.colours[0]);
-      std::ranges::copy(mesh_.colours, result.colours.begin());
-      for (const auto& [ends, vertex] : cuts_) result.colours[vertex] = mesh_.colours[ends.first];
-    }
-    return without_collapsed_triangles(result);
-  }
-
- private:
-  bool is_behind(uint32_t corner) const { return heights_[mesh_.corners[corner]] <= 0; }
-
-  void add_triangle(uint32_t first) {
-    const int behind = static_cast<int>(is_behind(first)) + static_cast<int>(is_behind(first + 1)) +
-                       static_cast<int>(is_behind(first + 2));
-    if (behind == 3) corners_.insert(corners_.end(), &mesh_.corners[first], &mesh_.corners[first] + 3);
-    if (behind == 0 || behind == 3) return;
-
-    uint32_t lone = first;
-    while (is_behind(lone) != (behind == 1)) ++lone;
-    const uint32_t a = mesh_.corners[lone];
-    const uint32_t b = mesh_.corners[next_corner(lone)];
-    const uint32_t c = mesh_.corners[previous_corner(lone)];
-    const uint32_t ab = cut_between(a, b);
-    const uint32_t ac = cut_between(a, c);
-    if (behind == 1) {
-      corners_.insert(corners_.end(), {a, ab, ac});
-      rim_.emplace(ac, ab);
-    } else {
-      corners_.insert(corners_.end(), {ab, b, c, ab, c, ac});
-      rim_.emplace(ab, ac);
-    }
-  }
-
-  uint32_t cut_between(uint32_t behind, uint32_t before) {
-    if (heights_[behind] > 0) std::swap(behind, before);
-    const auto [cut, is_new] =
-        cuts_.try_emplace({behind, before}, static_cast<uint32_t>(mesh_.points.size() + new_points_.size()));
-    if (is_new) {
-      const Vec3d start = mesh_.points[behind].as<double>();
-      const double share = heights_[behind] / (heights_[behind] - heights_[before]);
-      new_points_.push_back((start + (mesh_.points[before].as<double>() - start) * share).as<float>());
-    }
-    return cut->second;
-  }
-
-  /// Uses up the rim. Where an open surface was cut, the rim has ends, and gets no cap.
-  std::vector<Loop> closed_loops() {
-    std::vector<Loop> loops;
-    while (!rim_.empty()) {
-      Loop loop{rim_.begin()->first};
-      while (const auto step = rim_.extract(loop.back())) loop.push_back(step.mapped());
-      if (loop.size() > 3 && loop.front() == loop.back()) loops.emplace_back(loop.begin() + 1, loop.end());
-    }
-    return loops;
-  }
-
-  Points all_points() const {
-    const size_t old = mesh_.points.size();
-    Points points = Points::with_size(old + new_points_.size());
-    parallel_for(points.size(),
-                 [&](size_t i) { points.set(i, i < old ? mesh_.points[i] : new_points_[i - old]); });
-    return points;
-  }
-
-  const Mesh& mesh_;
-  std::vector<double> heights_;
-  std::vector<uint32_t> corners_;
-  std::vector<Vec3f> new_points_;
-  std::map<std::pair<uint32_t, uint32_t>, uint32_t> cuts_;  ///< The new vertex on each edge that is cut.
-  std::map<uint32_t, uint32_t> rim_;  ///< From each new vertex to the next round its cap.
-};
-
-}  // namespace
+std::vector<uint32_t> cap_rims(Clipping& clipping, Vec3d normal) {
+  std::vector<Vec3f> extra;
+  std::vector<uint32_t> caps = cap_loops(clipping.points, clipping.rims, normal, extra);
+  if (!extra.empty()) clipping.points = with_more(clipping.points, extra);
+  return caps;
+}
 
 Mesh clip(const Mesh& mesh, Plane plane) {
-  std::vector<double> heights = heights_over(mesh, plane);
+  const std::vector<double> heights = heights_over(mesh, plane);
   if (std::ranges::none_of(heights, [](double height) { return height > 0; })) return share(mesh);
-  Mesh result = Clipper(mesh, std::move(heights)).capped(plane.normal);
+  Clipping clipping = clip_triangles(mesh.points, mesh.corners, heights);
+  std::ranges::copy(cap_rims(clipping, plane.normal), std::back_inserter(clipping.corners));
+  Mesh result{std::move(clipping.points), HostBuffer<uint32_t>(std::span<const uint32_t>(clipping.corners)),
+              mesh.origin, mesh.unit_mm, mesh.space};
+  if (!mesh.colours.empty()) {
+    result.colours = HostBuffer<Colour>(result.points.size(), mesh.colours[0]);
+    std::ranges::copy(mesh.colours, result.colours.begin());
+    for (size_t i = 0; i < clipping.sources.size(); ++i)
+      result.colours[mesh.points.size() + i] = mesh.colours[mesh.corners[size_t{3} * clipping.sources[i]]];
+  }
+  result = without_collapsed_triangles(result);
   separate_coincident_vertices(result);
   return result;
 }

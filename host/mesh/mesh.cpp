@@ -168,15 +168,11 @@ std::vector<Mesh> split_parts(const Mesh& mesh) {
 }
 
 Mesh share(const Mesh& mesh) {
-  return {shared(mesh.points),
-          shared(mesh.corners),
-          mesh.origin,
-          mesh.unit_mm,
-          mesh.space,
-          shared(mesh.normals),
-          shared(mesh.colours),
-          {shared(mesh.polygons.offsets), shared(mesh.polygons.items)},
-          mesh.parts};
+  return {shared(mesh.points),  shared(mesh.corners),
+          mesh.origin,          mesh.unit_mm,
+          mesh.space,           shared(mesh.normals),
+          shared(mesh.colours), {shared(mesh.polygons.offsets), shared(mesh.polygons.items)},
+          mesh.parts,           mesh.creases};
 }
 
 }  // namespace kigata

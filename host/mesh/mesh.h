@@ -24,6 +24,14 @@ struct Part {
   uint32_t first_triangle = 0;
 };
 
+/// An edge of a subdivision cage that stays sharp for `sharpness` levels.
+struct Crease {
+  static constexpr float for_ever = 10;
+
+  uint32_t from, to;
+  float sharpness = for_ever;
+};
+
 /// Triangles, or just points if there are no corners.
 struct Mesh {
   Points points;
@@ -38,6 +46,7 @@ struct Mesh {
   HostBuffer<Colour> colours;  ///< One for each vertex.
   IndexLists polygons;         ///< The faces that the triangles were cut from.
   std::vector<Part> parts;
+  std::vector<Crease> creases;
 
   size_t triangle_count() const { return corners.size() / 3; }
   Vec3d position(size_t vertex) const { return origin + points[vertex].as<double>(); }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 
 #include "host/mesh_formats/mesh_builder.h"
@@ -18,6 +19,7 @@ class ObjReader {
       const std::string_view keyword = words.next();
       if (keyword == "v" || keyword == "V") read_vertex(words);
       if (keyword == "f" || keyword == "F") read_face(words);
+      if (keyword == "t" && words.next() == "crease") read_creases(words);
       if (keyword == "vn") normals_.push_back(required_vector(words, lines_.number()));
       if (keyword == "o") builder_.start_part(printable(trim(words.rest()), 200), std::nullopt);
       if (keyword == "surf")
@@ -25,7 +27,13 @@ class ObjReader {
     }
     // Faces pair normals with vertices in their own way; points pair them in order.
     for (size_t i = 0; face_.empty() && i < normals_.size(); ++i) builder_.add_normal(normals_[i]);
-    return builder_.finish(feedback);
+    Mesh mesh = builder_.finish(feedback);
+    for (const Crease& crease : creases_) {
+      if (std::max(crease.from, crease.to) >= mesh.points.size())
+        throw damaged("a crease uses a vertex that does not exist");
+    }
+    mesh.creases = std::move(creases_);
+    return mesh;
   }
 
  private:
@@ -58,11 +66,27 @@ class ObjReader {
     builder_.add_face(face_);
   }
 
+  /// OpenSubdiv's tag: "VERTICES/SHARPNESSES/0", a chain of vertices from 0, and one sharpness or one an
+  /// edge.
+  void read_creases(Words& words) {
+    const std::string_view counts = words.next();
+    const int64_t vertices = required_integer(counts.substr(0, counts.find('/')), lines_.number());
+    const std::vector<double> numbers = to_numbers(words.rest()).value_or(std::vector<double>{});
+    if (vertices < 2 || vertices >= std::ssize(numbers) ||
+        std::ranges::any_of(numbers, [](double number) { return number < 0 || number >= UINT32_MAX; }))
+      throw damaged("the crease on line {} is not like 't crease 2/1/0 FROM TO SHARPNESS'", lines_.number());
+    for (size_t i = 0, count = static_cast<size_t>(vertices); i + 1 < count; ++i) {
+      creases_.push_back({static_cast<uint32_t>(numbers[i]), static_cast<uint32_t>(numbers[i + 1]),
+                          static_cast<float>(numbers[std::min(count + i, numbers.size() - 1)])});
+    }
+  }
+
   Lines lines_;
   MeshBuilder builder_;
   std::string joined_;
   std::vector<int64_t> face_;
   std::vector<Vec3d> normals_;
+  std::vector<Crease> creases_;
 };
 
 }  // namespace

@@ -58,7 +58,7 @@ class FaceQueue {
   }
 
   void finish() {
-    if (spill_) file_.append(spill_->range(0, spill_->size()));
+    if (spill_) file_.append(std::move(*spill_));
     drain(file_);
   }
 

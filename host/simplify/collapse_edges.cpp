@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 
 #include "host/simplify/edge_costs.h"
@@ -38,10 +37,12 @@ class Collapser {
         metric_(metric),
         guards_(guards),
         costs_(mesh, metric),
-        triangles_(mesh.corner_count() / 3),
-        is_claimed_(guards.empty() ? 0 : mesh.vertex_count()) {
-    std::iota(triangles_.begin(), triangles_.end(), 0);
-  }
+        triangles_(parallel_select(mesh.corner_count() / 3,
+                                   [&](size_t triangle) {
+                                     return mesh.from(static_cast<uint32_t>(3 * triangle)) !=
+                                            CollapseMesh::gone;
+                                   })),
+        is_claimed_(guards.empty() ? 0 : mesh.vertex_count()) {}
 
   size_t triangles_left() const { return triangles_.size(); }
 
@@ -76,7 +77,7 @@ class Collapser {
   std::vector<Sweep> plan_sweeps(size_t excess) {
     const size_t size = triangles_.size();
     const auto slabs = std::min(static_cast<size_t>(std::sqrt(size) / 60), excess / 64);
-    if (slabs < 2 || are_seams_crowded_) return {{triangles_, excess}};
+    if (slabs < 2 || are_seams_crowded_ || !metric_.is_local()) return {{triangles_, excess}};
     shift_ = std::fmod(shift_ + 0.381966, 1);
     std::vector<Sweep> sweeps;
     for (size_t i = 0, begin = 0; i <= slabs; ++i) {
@@ -204,9 +205,9 @@ class Collapser {
 
 }  // namespace
 
-void collapse_edges(CollapseMesh& mesh, CollapseMetric& metric,
-                    std::span<const std::unique_ptr<CollapseGuard>> guards, size_t triangles,
-                    const Feedback& feedback) {
+size_t collapse_edges(CollapseMesh& mesh, CollapseMetric& metric,
+                      std::span<const std::unique_ptr<CollapseGuard>> guards, size_t triangles,
+                      const Feedback& feedback) {
   Collapser collapser(mesh, metric, guards);
   const size_t at_first = collapser.triangles_left();
   while (collapser.triangles_left() > triangles &&
@@ -214,6 +215,7 @@ void collapse_edges(CollapseMesh& mesh, CollapseMetric& metric,
     feedback.progress("Simplifying", static_cast<double>(at_first - collapser.triangles_left()) /
                                          static_cast<double>(at_first - triangles));
   }
+  return collapser.triangles_left();
 }
 
 }  // namespace kigata

@@ -16,6 +16,9 @@ class CollapseMetric {
   CollapseMetric& operator=(const CollapseMetric&) = delete;
   virtual ~CollapseMetric() = default;
 
+  /// A metric that reads or changes more than an edge's own ends is called from one thread only.
+  virtual bool is_local() const { return true; }
+
   /// For an edge whose ends may meet anywhere.
   virtual float least_cost(const CollapseMesh& mesh, uint32_t edge) const = 0;
   virtual Vec3f best_position(const CollapseMesh& mesh, const Star& star) const = 0;

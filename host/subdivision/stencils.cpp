@@ -36,4 +36,30 @@ Points apply_stencils(const SparseMatrix& stencils, const Points& points) {
   return result;
 }
 
+std::vector<Vec3d> apply_stencils(const SparseMatrix& stencils, std::span<const Vec3d> points) {
+  std::vector<Vec3d> result(stencils.rows.size());
+  parallel_for(result.size(), [&](size_t row) {
+    const Vec3d base = points[stencils.rows[row][0]];
+    Vec3d sum{};
+    float total = 0;
+    for (uint32_t k = stencils.rows.offsets[row]; k < stencils.rows.offsets[row + 1]; ++k) {
+      sum += (points[stencils.rows.items[k]] - base) * stencils.values[k];
+      total += stencils.values[k];
+    }
+    result[row] = total > 0.5F ? base + sum : sum;
+  });
+  return result;
+}
+
+std::vector<double> weights_before(const SparseMatrix& stencils, std::span<const double> weights,
+                                   size_t columns) {
+  std::vector<double> before(columns);
+  for (size_t row = 0; row < weights.size(); ++row) {
+    for (uint32_t k = stencils.rows.offsets[row]; weights[row] != 0 && k < stencils.rows.offsets[row + 1];
+         ++k)
+      before[stencils.rows.items[k]] += weights[row] * stencils.values[k];
+  }
+  return before;
+}
+
 }  // namespace kigata

@@ -24,4 +24,12 @@ class RowBuilder {
 /// Each new point is its row's weighted sum of the old.
 Points apply_stencils(const SparseMatrix& stencils, const Points& points);
 
+/// The same in double, for rows that sum to 1 or 0. The weights' rounding does not grow with the distance
+/// from the origin.
+std::vector<Vec3d> apply_stencils(const SparseMatrix& stencils, std::span<const Vec3d> points);
+
+/// The weights on the `columns` old points that give the same as `weights` on the new ones.
+std::vector<double> weights_before(const SparseMatrix& stencils, std::span<const double> weights,
+                                   size_t columns);
+
 }  // namespace kigata

@@ -114,6 +114,16 @@ void OutputFile::append(const InputFile& file) {
   for_each_block(file, [&](uint64_t, std::string_view bytes) { append(bytes); });
 }
 
+void OutputFile::append(ScratchFile scratch) {
+  constexpr uint64_t step = 32 << 20;
+  for (uint64_t start = 0; start < scratch.size(); start += step) {
+    append(scratch.range(start, std::min(step, scratch.size() - start)));
+    // Where a file system cannot do this, the space comes back at the end.
+    fallocate(scratch.descriptor_->get(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+              static_cast<off_t>(start), step);
+  }
+}
+
 void OutputFile::commit() {
   const fs::path temporary = unused_name(path_.parent_path());
   try {

@@ -39,6 +39,9 @@ class OutputFile {
   uint64_t size() const { return content_.size(); }
   void append(std::string_view bytes) { content_.append(bytes); }
   void append(const InputFile& file);
+
+  /// Frees the scratch file as it goes, so that its bytes are never on the disk or in the cache twice.
+  void append(ScratchFile scratch);
   void overwrite(uint64_t offset, std::string_view bytes) { content_.overwrite(offset, bytes); }
   void commit();
 

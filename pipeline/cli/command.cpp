@@ -69,7 +69,7 @@ class Subcommand {
     if (stage.input != Kind::nothing) {
       const bool takes_volume = stage.input != Kind::mesh;
       app_.add_option("INPUT", input_,
-                      !takes_volume ? "A mesh or points" : "A file, or a DICOM folder or archive")
+                      !takes_volume ? "A mesh, points or a lattice" : "A file, or a DICOM folder or archive")
           ->required()
           ->type_name("");
       if (takes_volume) bind_all(find_stage("read").options, "Reading volumes", read_);

@@ -36,6 +36,7 @@ void run(const Command& command) {
   }
   Context context(command.device);
   context.input = command.input;
+  context.has_console = true;
   context.job.memory = std::min(context.job.memory, command.memory.value_or(UINT64_MAX));
   try {
     run_with_progress(command, context);

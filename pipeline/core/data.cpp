@@ -1,5 +1,6 @@
 #include "pipeline/core/data.h"
 
+#include "host/lattice/lattice_file.h"
 #include "host/mesh/check.h"
 #include "host/mesh_formats/read_mesh.h"
 #include "host/support/errors.h"
@@ -14,6 +15,7 @@ VolumePtr take_volume(Data data) {
 Mesh take_mesh_or_points(Data data, Context& context) {
   if (auto* const mesh = std::get_if<Mesh>(&data)) return in_millimetres(std::move(*mesh));
   if (const auto* const stream = std::get_if<MeshStream>(&data)) return collect(*stream, context.job.memory);
+  if (const auto* const lattice = std::get_if<Lattice>(&data)) return tessellate(*lattice);
   throw InputError("this is a volume, and a mesh is needed. Make one with 'kigata surface'.");
 }
 
@@ -23,8 +25,14 @@ Mesh take_mesh(Data data, Context& context) {
   return mesh;
 }
 
+Lattice take_lattice(Data data, Context& context) {
+  if (auto* const lattice = std::get_if<Lattice>(&data)) return std::move(*lattice);
+  return {cage_from(take_mesh(std::move(data), context)), {}};
+}
+
 Mesh read_other_mesh(const std::filesystem::path& path, Context& context) {
   const Feedback::Timer timer(context.job.feedback, "read");
+  if (is_lattice_file(path)) return tessellate(read_lattice(path));
   return naming_file(path.string(),
                      [&] { return take_mesh(read_mesh(path, context.job.feedback), context); });
 }

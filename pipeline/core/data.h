@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "host/device/job.h"
+#include "host/lattice/lattice.h"
 #include "host/mesh/mesh_stream.h"
 #include "host/render/picture.h"
 #include "host/volume_formats/open_volume.h"
@@ -16,7 +17,7 @@ namespace kigata {
 enum class Kind : uint8_t { nothing, file, volume, mesh, anything };
 
 /// A MeshStream is a mesh that is made only as a later stage takes it.
-using Data = std::variant<std::monostate, std::filesystem::path, OpenedVolume, Mesh, MeshStream>;
+using Data = std::variant<std::monostate, std::filesystem::path, OpenedVolume, Mesh, MeshStream, Lattice>;
 
 /// One input's way through a chain of stages.
 struct Context {
@@ -26,17 +27,21 @@ struct Context {
   std::filesystem::path input;
   Json report = Json::object();     ///< Each stage adds its fields.
   Json summary;                     ///< What people are shown instead, if the report is too long for them.
+  bool has_console = false;         ///< Standard input and output are this job's own.
   std::vector<LegendEntry> legend;  ///< What the mesh's colours mean, if they are not its parts'.
 };
 
 // Each refuses data of another kind, and says which command would make the right one.
 VolumePtr take_volume(Data data);
 
-/// A whole mesh or points, in millimetres.
+/// A whole mesh or points, in millimetres. A lattice is tessellated.
 Mesh take_mesh_or_points(Data data, Context& context);
 
 /// A whole mesh with triangles, in millimetres.
 Mesh take_mesh(Data data, Context& context);
+
+/// A lattice, or a mesh's polygons as one.
+Lattice take_lattice(Data data, Context& context);
 
 /// A stage's second input, from the file that `other_mesh_option` names. It has triangles, in millimetres.
 Mesh read_other_mesh(const std::filesystem::path& path, Context& context);

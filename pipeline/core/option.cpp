@@ -109,6 +109,11 @@ void parse_option(const Option& option, const Json& given, std::filesystem::path
   value = as_text(given);
 }
 
+void parse_option(const Option& /*option*/, const Json& given, Document& value) { value.given = given; }
+
+void describe_option(Option& option, const Document& /*fallback*/) {
+  set(option, OptionType::document, nullptr);
+}
 void describe_option(Option& option, bool fallback) { set(option, OptionType::flag, fallback); }
 void describe_option(Option& option, int64_t fallback) { set(option, OptionType::integer, fallback); }
 void describe_option(Option& option, double fallback) { set(option, OptionType::number, fallback); }
@@ -141,20 +146,26 @@ void describe_option(Option& option, Vec3d fallback) {
 }
 
 void check_option_names(const std::vector<Option>& options, const Json& given) {
+  if (!given.is_object())
+    throw NamedInputError("'{}' should be an object with keys.", printable(as_text(given)));
   std::vector<std::string> known;
   known.reserve(options.size());
   for (const Option& option : options) known.push_back(option.name);
   for (const auto& [name, value] : given.items()) {
     if (std::ranges::count(known, name) == 0)
-      throw NamedInputError("there is no option '{}'.{}", printable(name), suggestion(name, known));
+      throw NamedInputError("there is no {} '{}'.{}",
+                            !options.empty() && options[0].is_key ? "key" : "option", printable(name),
+                            suggestion(name, known));
   }
   for (const Option& option : options) {
     if (option.is_required && !given.contains(option.name))
-      throw NamedInputError("{} {} is required.", flag_name(option), option.placeholder);
+      throw NamedInputError("{}{} is required.", flag_name(option),
+                            option.is_key ? "" : " " + option.placeholder);
   }
 }
 
 std::string flag_name(const Option& option) {
+  if (option.is_key) return "'" + option.name + "'";
   std::string name = "--" + option.name;
   std::ranges::replace(name, '_', '-');
   return name;

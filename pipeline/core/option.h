@@ -23,6 +23,7 @@ enum class OptionType : uint8_t {
   text,
   numbers,
   texts,
+  document,
   input_path,
   input_paths,
   output_path,
@@ -34,6 +35,11 @@ struct InputPath : std::filesystem::path {};
 struct OutputPath : std::filesystem::path {};
 struct OutputFolder : std::filesystem::path {};
 
+/// Structured data, given as it is or as the path of a file that holds it.
+struct Document {
+  Json given;
+};
+
 struct Option {
   std::string name;  ///< With underscores. The command line shows dashes.
   std::string placeholder;
@@ -43,6 +49,7 @@ struct Option {
   size_t count = 0;  ///< Of a list of numbers; zero for any.
   std::vector<std::string> choices;
   bool is_required = false;
+  bool is_key = false;  ///< Of an object in a document, so errors do not spell it as a flag.
 
   // Filled in from the member that holds the value.
   OptionType type = OptionType::text;
@@ -57,6 +64,7 @@ void parse_option(const Option& option, const Json& given, std::string& value);
 void parse_option(const Option& option, const Json& given, std::vector<double>& value);
 void parse_option(const Option& option, const Json& given, Vec3d& value);
 void parse_option(const Option& option, const Json& given, std::filesystem::path& value);
+void parse_option(const Option& option, const Json& given, Document& value);
 
 template <class T>
 void parse_option(const Option& option, const Json& given, std::vector<T>& values) {
@@ -77,6 +85,7 @@ void describe_option(Option& option, double fallback);
 void describe_option(Option& option, const std::string& fallback);
 void describe_option(Option& option, const std::vector<double>& fallback);
 void describe_option(Option& option, Vec3d fallback);
+void describe_option(Option& option, const Document& fallback);
 void describe_option(Option& option, const InputPath& fallback);
 void describe_option(Option& option, const OutputPath& fallback);
 void describe_option(Option& option, const OutputFolder& fallback);

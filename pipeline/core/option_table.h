@@ -37,6 +37,12 @@ class OptionTable {
     return *this;
   }
 
+  /// For an object in a document.
+  OptionTable& as_keys() {
+    for (Option& option : options_) option.is_key = true;
+    return *this;
+  }
+
   const std::vector<Option>& options() const { return options_; }
 
   Values parse(const Json& given) const {

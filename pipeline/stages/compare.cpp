@@ -1,5 +1,6 @@
 #include "host/compare/colour_scale.h"
 #include "host/compare/surface_distance.h"
+#include "pipeline/modelling/lattice_data.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata {
@@ -21,12 +22,8 @@ Data run_compare(Data data, const CompareOptions& options, Context& context) {
   const SurfaceDistance found = surface_distance(first, second, static_cast<size_t>(options.samples));
 
   Json& report = context.report;
-  report.update(in_mm(found.both));
-  report.update({{"mean_percent", 100 * found.both.mean / diagonal},
-                 {"rms_percent", 100 * found.both.rms / diagonal},
-                 {"max_percent", 100 * found.both.max / diagonal},
-                 {"diagonal_mm", diagonal},
-                 {"from_first", in_mm(found.from_first)}});
+  report.update(describe_distances(found.both, diagonal));
+  report.update({{"diagonal_mm", diagonal}, {"from_first", in_mm(found.from_first)}});
   if (!first.corners.empty()) report["from_second"] = in_mm(found.from_second);
 
   ColouredDistances coloured = colour_distances(found.at_vertices);

@@ -1,6 +1,7 @@
 #include "host/mesh/check.h"
 #include "host/rays/crossings.h"
 #include "host/volume/statistics.h"
+#include "pipeline/modelling/lattice_data.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata {
@@ -92,8 +93,10 @@ Data run_info(Data data, const InfoOptions& options, Context& context) {
   if (auto* const opened = std::get_if<OpenedVolume>(&data)) {
     describe_volume(*opened, options, context);
   } else {
-    if (!std::holds_alternative<Mesh>(data)) data = take_mesh(std::move(data), context);
-    const Mesh& mesh = std::get<Mesh>(data);
+    if (std::holds_alternative<MeshStream>(data)) data = take_mesh(std::move(data), context);
+    const auto* const lattice = std::get_if<Lattice>(&data);
+    const Mesh mesh = lattice != nullptr ? tessellate(*lattice) : share(std::get<Mesh>(data));
+    if (lattice != nullptr) report_lattice(*lattice, context.report["lattice"]);
     describe_mesh(mesh, context);
     if (options.crossings)
       context.report["crossing_triangles"] = mesh.corners.empty() ? 0 : count_crossing_triangles(mesh);

@@ -1,6 +1,8 @@
+#include "host/lattice/lattice_view.h"
 #include "host/render/render.h"
 #include "host/support/errors.h"
 #include "pipeline/stages/output_names.h"
+#include "pipeline/stages/shared_options.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata {
@@ -18,16 +20,21 @@ struct PreviewOptions {
 };
 
 Data run_preview(Data data, const PreviewOptions& options, Context& context) {
-  Mesh mesh = take_mesh_or_points(std::move(data), context);
+  if (!std::holds_alternative<Lattice>(data)) data = take_mesh_or_points(std::move(data), context);
+  const auto* const lattice = std::get_if<Lattice>(&data);
+  const Mesh mesh = lattice != nullptr ? lattice_view(*lattice) : share(std::get<Mesh>(data));
   Picture picture =
       render_preview(mesh, {options.view[0], options.view[1]}, static_cast<int>(options.pixels));
   picture.caption = mesh.corners.empty() ? fmt::format("{} points", mesh.points.size())
                                          : fmt::format("{} triangles", mesh.triangle_count());
+  if (lattice != nullptr)
+    picture.caption =
+        fmt::format("{} vertices, {} patches", lattice->cage.points.size(), lattice->patch_count());
   if (!context.legend.empty()) picture.legend = context.legend;
   const std::filesystem::path path = output_path(options.to, context);
   write_png(picture, path);
   report_output(path, context);
-  return mesh;
+  return data;
 }
 
 }  // namespace
@@ -43,9 +50,7 @@ Stage preview_stage() {
                                      .placeholder = "PNG",
                                      .help = "Where to write a shaded picture",
                                      .is_required = true})
-          .add(&PreviewOptions::view,
-               {"view", "AZIMUTH,ELEVATION", "Degrees from the front, towards the patient's left and up",
-                -360, 360, 2})
+          .add(&PreviewOptions::view, view_option())
           .add(&PreviewOptions::pixels, {"pixels", "N", "The picture's width and height", 64, 8192}),
       run_preview);
 }

@@ -1,3 +1,4 @@
+#include "host/lattice/lattice_file.h"
 #include "host/mesh_formats/read_mesh.h"
 #include "host/support/errors.h"
 #include "pipeline/stages/stages.h"
@@ -35,6 +36,7 @@ VolumeReadOptions for_volume(const ReadOptions& options) {
 
 Data run_read(Data data, const ReadOptions& options, Context& context) {
   const auto& path = std::get<std::filesystem::path>(data);
+  if (is_lattice_file(path)) return read_lattice(path);
   if (is_mesh_input(path) && !options.raw_size) return read_mesh(path, context.job.feedback);
   return open_volume(path, for_volume(options), context.job.feedback);
 }
@@ -44,7 +46,7 @@ Data run_read(Data data, const ReadOptions& options, Context& context) {
 Stage read_stage() {
   return declare_stage(
       {.name = "read",
-       .summary = "Read a volume, a mesh or points",
+       .summary = "Read a volume, a mesh, points or a lattice",
        .input = Kind::file,
        .output = Kind::anything},
       OptionTable<ReadOptions>()

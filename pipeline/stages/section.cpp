@@ -3,6 +3,7 @@
 #include "host/cut/pieces.h"
 #include "host/section/sections.h"
 #include "host/support/errors.h"
+#include "pipeline/stages/shared_options.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata {
@@ -20,13 +21,7 @@ struct SectionOptions {
     std::vector<Plane> planes;
     planes.reserve(z.size() + plane.size() / 6);
     for (const double height : z) planes.push_back({{0, 0, 1}, height});
-    for (size_t i = 0; i < plane.size(); i += 6) {
-      const Vec3d normal =
-          plane.size() % 6 == 0 ? normalized(Vec3d{plane[i + 3], plane[i + 4], plane[i + 5]}) : Vec3d{};
-      if (!(length(normal) > 0))
-        throw NamedInputError("--plane takes a point and a normal that is not zero: X,Y,Z,NX,NY,NZ.");
-      planes.push_back({normal, dot(normal, Vec3d{plane[i], plane[i + 1], plane[i + 2]})});
-    }
+    for (size_t i = 0; i < plane.size(); i += 6) planes.push_back(plane_from(std::span(plane).subspan(i)));
     return planes;
   }
 

@@ -1,12 +1,12 @@
 #include "pipeline/stages/shared_options.h"
+#include "host/support/errors.h"
 
 namespace kigata {
 
 CleanUp CleanOptions::steps() const {
   CleanUp steps{
       std::nullopt, {keep_largest, keep_at, drop_below, fill_cavities}, close_gaps, min_wall, voxel};
-  if (!crop.empty())
-    steps.crop = Box{}.with(Vec3d{crop[0], crop[1], crop[2]}).with(Vec3d{crop[3], crop[4], crop[5]});
+  if (!crop.empty()) steps.crop = box_from(crop);
   return steps;
 }
 
@@ -33,6 +33,24 @@ OptionTable<SimplifyOptions> simplify_options() {
            {"error", "MM", "Simplify, but move the surface no further than this", 1e-9, 1e6})
       .add(&SimplifyOptions::no_crossings,
            {"no_crossings", "", "Simplify without making any triangle pass through another; slower"});
+}
+
+Plane plane_from(std::span<const double> numbers) {
+  const Vec3d normal = numbers.size() >= 6 ? normalized(Vec3d{numbers[3], numbers[4], numbers[5]}) : Vec3d{};
+  if (!(length(normal) > 0))
+    throw NamedInputError("--plane takes a point and a normal that is not zero: X,Y,Z,NX,NY,NZ.");
+  return {normal, dot(normal, Vec3d{numbers[0], numbers[1], numbers[2]})};
+}
+
+Box box_from(std::span<const double> numbers) {
+  return Box{}
+      .with(Vec3d{numbers[0], numbers[1], numbers[2]})
+      .with(Vec3d{numbers[3], numbers[4], numbers[5]});
+}
+
+Option view_option() {
+  return {"view", "AZIMUTH,ELEVATION", "Degrees from the front, towards the patient's left and up", -360, 360,
+          2};
 }
 
 Option voxel_option() {

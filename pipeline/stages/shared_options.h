@@ -3,6 +3,7 @@
 
 #include "host/clean/clean_up.h"
 #include "host/simplify/simplify.h"
+#include "kernels/slice/planes.h"
 #include "pipeline/core/option_table.h"
 
 namespace kigata {
@@ -32,5 +33,12 @@ struct SimplifyOptions {
 OptionTable<SimplifyOptions> simplify_options();
 
 Option voxel_option();
+Option view_option();
+
+/// From the first six numbers of `--plane`.
+Plane plane_from(std::span<const double> numbers);
+
+/// From two corners.
+Box box_from(std::span<const double> numbers);
 
 }  // namespace kigata

@@ -10,8 +10,9 @@ const std::vector<Stage>& all_stages() {
     std::vector<Stage> all{surface_stage(), info_stage(),   convert_stage(),  preview_stage(),
                            clean_stage(),   smooth_stage(), simplify_stage(), compare_stage()};
     for (Stage& stage : solid_stages()) all.push_back(std::move(stage));
-    all.insert(all.end(), {section_stage(), measure_stage(), history_stage(), devices_stage(), read_stage(),
-                           write_stage()});
+    all.insert(all.end(), {section_stage(), measure_stage(), history_stage(), lattice_stage(),
+                           move_line_stage(), cut_stage(), subdivide_stage(), cage_stage(), sculpt_stage(),
+                           devices_stage(), read_stage(), write_stage()});
     return all;
   }();
   return stages;

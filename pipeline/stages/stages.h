@@ -27,6 +27,12 @@ Stage compare_stage();
 Stage section_stage();
 Stage measure_stage();
 Stage history_stage();
+Stage lattice_stage();
+Stage move_line_stage();
+Stage cut_stage();
+Stage subdivide_stage();
+Stage cage_stage();
+Stage sculpt_stage();
 std::vector<Stage> solid_stages();
 
 }  // namespace kigata

@@ -1,7 +1,10 @@
 #include <set>
 
+#include "host/lattice/lattice_file.h"
+#include "host/lattice/rounding.h"
 #include "host/level_set/solids.h"
 #include "host/mesh_formats/write_mesh.h"
+#include "host/patches/write_step.h"
 #include "host/support/errors.h"
 #include "host/support/text.h"
 #include "host/volume_formats/write_volume.h"
@@ -13,13 +16,13 @@ namespace {
 
 struct WriteOptions {
   OutputPath to;
+  std::optional<double> step_tolerance;
 
   void check() const {
-    if (is_mesh_output(to) || is_volume_output(to)) return;
+    if (is_mesh_output(to) || is_volume_output(to) || is_lattice_file(to) || is_step_output(to)) return;
     throw NamedInputError(
         "{}: the extension names no format that can be written. Meshes are .stl, .ply, .obj, .glb or .3mf; "
-        "volumes are "
-        ".nii, .nii.gz, .nrrd, .mha or .vdb.",
+        "lattices are .lattice or .step; volumes are .nii, .nii.gz, .nrrd, .mha or .vdb.",
         to.string());
   }
 };
@@ -44,6 +47,19 @@ void write_each_part(const Mesh& mesh, const OutputPath& pattern, Context& conte
   }
 }
 
+void write_as_step(const Data& data, const WriteOptions& options, const std::filesystem::path& path,
+                   Context& context) {
+  const auto* const lattice = std::get_if<Lattice>(&data);
+  if (lattice == nullptr)
+    throw InputError("only a lattice has the smooth faces that STEP needs. Make one with 'kigata lattice'.");
+  const double tolerance =
+      options.step_tolerance.value_or(2e-5 * bounding_box(lattice->cage.points).diagonal());
+  const double error = write_step(round_cage(lattice->cage, CageTopology(lattice->cage)), tolerance, path);
+  context.report["step"] = {{"tolerance_mm", tolerance}, {"error_mm", error}};
+  if (error > tolerance)
+    context.job.feedback.warn(fmt::format("The STEP faces are up to {:.3g} mm from the patches.", error));
+}
+
 Data run_write(Data data, const WriteOptions& options, Context& context) {
   if (options.to.native().find("{label}") != std::string::npos && is_mesh_output(options.to)) {
     Mesh mesh = take_mesh(std::move(data), context);
@@ -54,6 +70,13 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
   if (const auto* const opened = std::get_if<OpenedVolume>(&data);
       opened != nullptr && is_volume_output(path)) {
     write_volume(opened->volume, path, context.job);
+  } else if (is_lattice_file(path)) {
+    data = take_lattice(std::move(data), context);
+    write_lattice(std::get<Lattice>(data), path);
+  } else if (is_step_output(path)) {
+    write_as_step(data, options, path, context);
+  } else if (std::holds_alternative<Lattice>(data) && extension_of(path) == ".obj") {
+    write_mesh(mesh_from(std::get<Lattice>(data).cage), path, context.job);
   } else if (extension_of(path) == ".vdb") {
     data = take_mesh(std::move(data), context);
     Solids(std::nullopt, context.job).write(std::get<Mesh>(data), path);
@@ -70,7 +93,17 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
   return data;
 }
 
-Data run_convert(Data data, const NoOptions& /*options*/, Context& context) {
+struct ConvertOptions {
+  std::optional<int64_t> segments;
+};
+
+Data run_convert(Data data, const ConvertOptions& options, Context& context) {
+  if (options.segments && !std::holds_alternative<Lattice>(data))
+    context.job.feedback.warn("--segments was ignored, because the input is no lattice.");
+  if (const auto* const lattice = std::get_if<Lattice>(&data)) {
+    context.report["patches"] = lattice->patch_count();
+    if (options.segments) data = tessellate(*lattice, static_cast<uint32_t>(*options.segments));
+  }
   if (const auto* const mesh = std::get_if<Mesh>(&data)) {
     context.report["vertices"] = mesh->points.size();
     context.report["triangles"] = mesh->triangle_count();
@@ -82,24 +115,38 @@ Data run_convert(Data data, const NoOptions& /*options*/, Context& context) {
 
 Stage write_stage() {
   return declare_stage(
-      {.name = "write", .summary = "Write a mesh or a volume", .input = Kind::anything, .output = Kind::file},
-      OptionTable<WriteOptions>().add(&WriteOptions::to,
-                                      {.name = "to",
-                                       .placeholder = "FILE",
-                                       .help = "Where to write; the extension sets the format. {name} is the "
-                                               "input's name, and {label} makes a file for each label",
-                                       .is_required = true}),
+      {.name = "write",
+       .summary = "Write a mesh, a lattice or a volume",
+       .input = Kind::anything,
+       .output = Kind::file},
+      OptionTable<WriteOptions>()
+          .add(&WriteOptions::to, {.name = "to",
+                                   .placeholder = "FILE",
+                                   .help = "Where to write; the extension sets the format. {name} is the "
+                                           "input's name, and {label} makes a file for each label",
+                                   .is_required = true})
+          .add(
+              &WriteOptions::step_tolerance,
+              {"step_tolerance", "MM",
+               "How far STEP faces may be from the patches. Default: a 50,000th of the diagonal", 1e-9, 1e6}),
       run_write);
 }
 
 Stage convert_stage() {
-  return declare_stage({.name = "convert",
-                        .summary = "Change a mesh's or a volume's file format",
-                        .input = Kind::anything,
-                        .output = Kind::anything,
-                        .examples = {"kigata convert scan.obj -o scan.glb",
-                                     "kigata convert study.zip --series 3 -o ct.nii.gz"}},
-                       OptionTable<NoOptions>(), run_convert);
+  return declare_stage(
+      {.name = "convert",
+       .summary = "Change the file format of a mesh, a lattice or a volume",
+       .input = Kind::anything,
+       .output = Kind::anything,
+       .examples = {"kigata convert scan.obj -o scan.glb", "kigata convert study.zip --series 3 -o ct.nii.gz",
+                    "kigata convert jaw.lattice --segments 8 -o jaw.stl",
+                    "kigata convert jaw.lattice -o jaw.step"}},
+      OptionTable<ConvertOptions>().add(
+          &ConvertOptions::segments,
+          {"segments", "N",
+           "Tessellate a lattice with this many along each patch side. Default: 4, but .obj gets the cage", 1,
+           1024}),
+      run_convert);
 }
 
 }  // namespace kigata

@@ -4,6 +4,7 @@
 
 #include "host/dicom/deflated.h"
 #include "host/dicom/stacks.h"
+#include "host/lattice/lattice_file.h"
 #include "host/mesh/check.h"
 #include "host/mesh_formats/readers.h"
 #include "host/support/bytes.h"
@@ -86,6 +87,12 @@ bool parse_and_use(std::string_view parser, std::string_view bytes) {
       dicom::inflated_copy(file_holding(bytes));
     } else if (parser == "dicom_stacks") {
       stack_slices(bytes);
+    } else if (parser == "lattice") {
+      // With the checksum mended, damage reaches the decoder.
+      const Lattice lattice =
+          decode_lattice(with_checksum(bytes.substr(0, std::max<size_t>(bytes.size(), 4) - 4)));
+      if (!check_mesh(tessellate(lattice, 2)).defects.is_manifold())
+        throw std::logic_error("it is no manifold");
     } else if (parser == "nifti" || parser == "nrrd" || parser == "metaimage") {
       mesh_if_small(parse_volume(parser, bytes));
     } else {

@@ -4,6 +4,7 @@
 #include <array>
 #include <numeric>
 
+#include "host/lattice/lattice_file.h"
 #include "host/mesh_formats/write_mesh.h"
 #include "host/support/bytes.h"
 #include "host/support/input_file.h"
@@ -75,7 +76,8 @@ std::vector<Sample> mesh_samples() {
       {"stl", text_stl(parse_mesh("stl", written_pyramid(".stl")))},
       {"obj", written_pyramid(".obj")},
       {"obj",
-       "# a pyramid\no roof\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\nv 1 1 3\nvn 0 0 1\nvt 0 0\n"
+       "# a pyramid\no roof\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\nv 1 1 3\nvn 0 0 1\nvt 0 0\nt crease 3/1/0 0 "
+       "1 2 2.5\n"
        "f 1/1/1 4/1/1 3/1/1 2/1/1\nf 1//1 2//1 5//1\nf -4 -3 -1\nf 3 4 \\\n5\nf 4 1 5\n"},
       {"off", "OFF\n# a pyramid\n5 5 8\n" + points + faces},
       {"glb", written_pyramid(".glb")},
@@ -115,6 +117,10 @@ std::vector<Sample> all_samples() {
   const std::array<float, 24> slices{0, 0,   0, 1, 0, 0, 0, 1, 0, 1, 1, 7,
                                      0, 0.5, 2, 1, 0, 0, 0, 1, 0, 1, 1, 7};
   samples.push_back({"dicom_stacks", std::string(bytes_of(slices))});
+
+  Lattice lattice{cage_from(parse_mesh(samples[0].parser, samples[0].bytes)), {{"ridge", {{0, 4}}}}};
+  lattice.cage.creases = {{0, 1}, {1, 2}};
+  samples.push_back({"lattice", encode_lattice(lattice)});
   return samples;
 }
 

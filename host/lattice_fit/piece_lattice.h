@@ -1,0 +1,12 @@
+#pragma once
+
+#include "host/cut/saw.h"
+#include "host/lattice_fit/make_lattice.h"
+
+namespace kigata {
+
+/// A lattice for a piece of `whole`'s default tessellation, a little finer than `whole` was there. It has its
+/// share of the lines, and a sharp one called "cut" round its caps.
+MadeLattice lattice_for_piece(const CutMesh& piece, const Lattice& whole, Feedback& feedback);
+
+}  // namespace kigata

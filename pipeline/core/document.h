@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "pipeline/core/option.h"
+
+namespace kigata {
+
+/// Text that starts with a bracket or a brace is JSON. Other text is the path of a JSON or `.toml` file.
+/// Errors in it, and those of `use`, start with its name.
+void use_document(const Document& document, const std::string& option,
+                  const std::function<void(const Json&)>& use);
+
+/// The file that it names, if any.
+std::optional<std::filesystem::path> file_of(const Document& document);
+
+/// Runs `work`, and puts `place` in front of any InputError.
+void within(const std::string& place, const std::function<void()>& work);
+
+}  // namespace kigata

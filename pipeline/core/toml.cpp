@@ -1,0 +1,46 @@
+#include "pipeline/core/toml.h"
+
+#include <toml++/toml.h>
+
+#include <sstream>
+
+#include "host/support/errors.h"
+#include "host/support/text.h"
+
+namespace kigata {
+namespace {
+
+Json json_from(const toml::node& node) {
+  Json value = node.is_table() ? Json::object() : Json::array();
+  if (const toml::table* const table = node.as_table()) {
+    for (const auto& [key, item] : *table) value[std::string(key.str())] = json_from(item);
+  } else if (const toml::array* const array = node.as_array()) {
+    for (const toml::node& item : *array) value.push_back(json_from(item));
+  } else if (node.is_boolean()) {
+    value = node.value_or(false);
+  } else if (node.is_integer()) {
+    value = node.value_or(int64_t{0});
+  } else if (node.is_floating_point()) {
+    value = node.value_or(0.0);
+  } else if (node.is_string()) {
+    value = node.value_or(std::string());
+  } else {
+    std::ostringstream date;
+    date << toml::node_view(node);
+    value = date.str();
+  }
+  return value;
+}
+
+}  // namespace
+
+Json parse_toml(std::string_view text) {
+  try {
+    return json_from(toml::parse(text));
+  } catch (const toml::parse_error& error) {
+    throw InputError("line {} is not TOML: {}.", error.source().begin.line,
+                     printable(error.description(), 200));
+  }
+}
+
+}  // namespace kigata
