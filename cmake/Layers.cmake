@@ -10,15 +10,23 @@ function(kigata_compile_by_folder target)
   endforeach()
 endfunction()
 
+# A static library of the sources in some folders, but for those of modules and workers.
+function(kigata_library name)
+  list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${patterns})
+  list(FILTER sources EXCLUDE REGEX "_module\\.cpp$|_worker\\.cpp$|/gdcm_")
+  add_library(kigata_${name} STATIC ${sources})
+  kigata_compile_by_folder(kigata_${name})
+endfunction()
+
 # A layer is a static library of one top-level folder. Its include path is a folder that holds only a link to
 # it, so including a header of a layer that is not linked fails to compile.
 function(kigata_layer layer)
   set(view "${PROJECT_BINARY_DIR}/include/${layer}")
   file(MAKE_DIRECTORY "${view}")
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${layer}" "${view}/${layer}" SYMBOLIC)
-  add_library(kigata_${layer} STATIC ${ARGN})
+  kigata_library(${layer} ${ARGN})
   target_include_directories(kigata_${layer} PUBLIC "${view}")
-  kigata_compile_by_folder(kigata_${layer})
 endfunction()
 
 set(KIGATA_MODULE_FOLDER "${PROJECT_BINARY_DIR}/lib/kigata")

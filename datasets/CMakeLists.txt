@@ -1,5 +1,5 @@
-kigata_layer(datasets body/figure.cpp body/make_template.cpp body/simulate_scan.cpp)
-target_link_libraries(kigata_datasets PUBLIC kigata_host)
+kigata_layer(datasets body)
+target_link_libraries(kigata_datasets PUBLIC kigata_methods)
 
 add_executable(make-body make_body.cpp)
 target_link_libraries(make-body PRIVATE kigata_datasets)

@@ -1,13 +1,4 @@
-kigata_layer(
-  kernels
-  backend/cpu_backend.cpp
-  core/parallel.cpp
-  core/storage.cpp
-  polygonize/cell_table.cpp
-  polygonize/layer_scanner.cpp
-  polygonize/sparse_surface.cpp
-  polygonize/tuned_surface.cpp
-  polygonize/vector_loops.cpp)
+kigata_layer(kernels backend core polygonize)
 target_link_libraries(kigata_kernels PRIVATE TBB::tbb import::highway import::thrust)
 # Highway includes this file again for each instruction set.
 set_source_files_properties(polygonize/vector_loops.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

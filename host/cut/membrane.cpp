@@ -8,9 +8,6 @@
 namespace kigata {
 namespace {
 
-/// The time goes with the cube of this.
-constexpr size_t most_spanned_sides = 500;
-
 /// Triangles of least area within a ring of points, by dynamic programming.
 /// Barequet and Sharir, "Filling Gaps in the Boundary of a Polyhedron".
 std::vector<size_t> least_span(std::span<const Vec3f> ring) {
@@ -42,24 +39,32 @@ std::vector<size_t> least_span(std::span<const Vec3f> ring) {
   return span;
 }
 
-/// A little inside a rim, and with fewer points if that is long. Triangles between the rim's own points
-/// could lie in the surface, and cross it.
-std::vector<Vec3f> collar_of(const Points& points, const Loop& rim) {
-  const size_t n = rim.size();
-  const auto at = [&](size_t i) { return points[rim[i % n]]; };
+/// The length of the rim up to each of its points, and then all of it.
+std::vector<float> lengths_along(const Points& points, const Loop& rim) {
+  std::vector<float> lengths{0};
+  for (size_t i = 0; i < rim.size(); ++i)
+    lengths.push_back(lengths.back() + length(points[rim[(i + 1) % rim.size()]] - points[rim[i]]));
+  return lengths;
+}
+
+/// Evenly spaced, a little inside a rim. Triangles between the rim's own points could lie in the surface, and
+/// cross it. The time to span them goes with the cube of their number.
+std::vector<Vec3f> collar_of(const Points& points, const Loop& rim, std::span<const float> lengths) {
+  const auto at = [&](size_t i) { return points[rim[i % rim.size()]]; };
   Vec3f normal{};
-  float perimeter = 0;
-  for (size_t i = 0; i < n; ++i) {
-    normal += cross(at(i) - at(0), at(i + 1) - at(0));
-    perimeter += length(at(i + 1) - at(i));
+  for (size_t i = 0; i < rim.size(); ++i) normal += cross(at(i) - at(0), at(i + 1) - at(0));
+  const size_t count = std::clamp<size_t>(rim.size() / 3, 60, 400);
+  const float spacing = lengths.back() / static_cast<float>(count);
+  std::vector<Vec3f> even;
+  for (size_t i = 0; even.size() < count;) {
+    const float way = spacing * static_cast<float>(even.size());
+    while (i + 1 < rim.size() && lengths[i + 1] <= way) ++i;
+    even.push_back(at(i) + normalized(at(i + 1) - at(i)) * (way - lengths[i]));
   }
-  std::vector<Vec3f> collar(std::min(n, most_spanned_sides));
-  const float depth = perimeter / static_cast<float>(3 * std::max<size_t>(collar.size(), 100));
-  const size_t reach = std::max<size_t>(n / 50, 1);
-  for (size_t k = 0; k < collar.size(); ++k) {
-    const size_t i = (k * n + collar.size() - 1) / collar.size();
-    collar[k] = at(i) + normalized(cross(normal, at(i + reach) - at(i + n - reach))) * depth;
-  }
+  std::vector<Vec3f> collar(count);
+  for (size_t k = 0; k < count; ++k)
+    collar[k] = even[k] + normalized(cross(normal, even[(k + 1) % count] - even[(k + count - 1) % count])) *
+                              (spacing / 2);
   return collar;
 }
 
@@ -122,17 +127,19 @@ EditableMesh film_in(std::span<const Vec3f> ring) {
 }  // namespace
 
 Membrane membrane_in(const Points& points, const Loop& rim) {
-  const std::vector<Vec3f> collar = collar_of(points, rim);
+  const std::vector<float> lengths = lengths_along(points, rim);
+  const std::vector<Vec3f> collar = collar_of(points, rim, lengths);
   const EditableMesh film = film_in(collar);
   const auto n = static_cast<uint32_t>(rim.size());
-  const auto beside = [&](uint32_t i) {
-    return n + static_cast<uint32_t>(i * collar.size() / n % collar.size());
-  };
+  const auto count = static_cast<uint32_t>(collar.size());
   Membrane membrane;
-  for (uint32_t i = 0; i < n; ++i) {
-    membrane.corners.insert(membrane.corners.end(), {i, (i + 1) % n, beside(i)});
-    if (beside(i + 1) != beside(i))
-      membrane.corners.insert(membrane.corners.end(), {(i + 1) % n, beside(i + 1), beside(i)});
+  for (uint32_t i = 0, k = 0; i < n || k < count;) {
+    const bool is_rims_turn =
+        k == count || (i < n && (lengths[i] + lengths[i + 1]) * static_cast<float>(count) <
+                                    lengths.back() * static_cast<float>(2 * k + 1));
+    membrane.corners.insert(membrane.corners.end(),
+                            {i % n, is_rims_turn ? (i + 1) % n : n + (k + 1) % count, n + k % count});
+    ++(is_rims_turn ? i : k);
   }
   for (uint32_t corner = 0; corner < film.corner_count(); ++corner)
     membrane.corners.push_back(n + film.from(corner));

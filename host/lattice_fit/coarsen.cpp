@@ -109,7 +109,7 @@ class LineKeeper final : public CollapseMetric {
     if (std::ranges::count(links_.at(kept), beyond, &Link::other) > 0) return EdgeCosts::blocked;
     // The area between the line and its short cut, squared, has the units of a quadric's error.
     const Vec3f area = area_vector<float>({mesh.position(kept), mesh.position(lost), mesh.position(beyond)});
-    return inner_.cost_at(mesh, edge, mesh.position(kept)) + weights_[lost] * dot(area, area);
+    return inner_.cost_at(mesh, edge, mesh.position(kept)) + 8 * weights_[lost] * dot(area, area);
   }
 
   CollapseMetric& inner_;

@@ -66,7 +66,8 @@ Lattice refitted(const MarkedMesh& marked, const LatticeGoal& goal, Feedback& fe
   // While triangles are small, rounding changes little, and flat quadrics are several times cheaper.
   MarkedMesh fine = coarsen(marked, 6 * goal.vertices, Measured::flat, feedback);
   const Feedback::Timer timer(feedback, "refit");
-  const size_t samples = std::max<size_t>(30 * std::min(goal.vertices, fine.weights.size()), 20'000);
+  const size_t vertices = std::min(goal.vertices, fine.weights.size());
+  const size_t samples = std::max(std::clamp<size_t>(30 * vertices, 20'000, 60'000), 12 * vertices);
   const FitTarget target(marked, samples, fine.mesh.points);
   weight_by_error(fine, fitted(fine, target, goal, 1, feedback), target);
   return fitted(fine, target, goal, goal.wants_quads ? 6 : 5, feedback);

@@ -37,8 +37,7 @@ std::vector<Part> surviving_parts(const Mesh& mesh, std::span<const uint32_t> ke
   std::vector<Part> parts;
   for (size_t i = 0; i < mesh.parts.size(); ++i) {
     const uint32_t first = renumbered(mesh.parts[i].first_triangle);
-    if (renumbered(mesh.end_of_part(i)) > first)
-      parts.push_back({mesh.parts[i].name, mesh.parts[i].colour, first});
+    if (renumbered(mesh.end_of_part(i)) > first) parts.emplace_back(mesh.parts[i]).first_triangle = first;
   }
   return parts;
 }
@@ -148,8 +147,7 @@ Mesh join(std::vector<Mesh> meshes) {
     });
     if (!whole.colours.empty()) std::ranges::copy(mesh.colours, &whole.colours[vertex]);
     for (const Part& part : mesh.parts)
-      whole.parts.push_back(
-          {part.name, part.colour, static_cast<uint32_t>(corner / 3 + part.first_triangle)});
+      whole.parts.emplace_back(part).first_triangle += static_cast<uint32_t>(corner / 3);
     vertex += mesh.points.size();
     corner += mesh.corners.size();
   }

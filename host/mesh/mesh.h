@@ -22,6 +22,10 @@ struct Part {
   std::string name;
   std::optional<Colour> colour;
   uint32_t first_triangle = 0;
+
+  // Only GLB keeps these.
+  bool is_metal = false;
+  float opacity = 1;
 };
 
 /// An edge of a subdivision cage that stays sharp for `sharpness` levels.

@@ -36,10 +36,12 @@ class GlbWriter {
 
     json colour = array_of(
         linear(part.colour.value_or(mesh.colours.empty() ? Colour{226, 216, 196} : Colour{255, 255, 255})));
-    colour.push_back(1);
-    root_["materials"].push_back(
-        {{"pbrMetallicRoughness",
-          {{"baseColorFactor", colour}, {"metallicFactor", 0}, {"roughnessFactor", 0.6}}}});
+    colour.push_back(part.opacity);
+    root_["materials"].push_back({{"pbrMetallicRoughness",
+                                   {{"baseColorFactor", colour},
+                                    {"metallicFactor", part.is_metal ? 1 : 0},
+                                    {"roughnessFactor", part.is_metal || part.opacity < 1 ? 0.2 : 0.6}}}});
+    if (part.opacity < 1) root_["materials"].back()["alphaMode"] = "BLEND";
     json node = {{"mesh", root_["meshes"].size()}};
     json entry = {{"primitives", {primitive}}};
     if (!part.name.empty()) node["name"] = entry["name"] = part.name;

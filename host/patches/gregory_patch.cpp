@@ -36,7 +36,10 @@ double distance_in(size_t index, double t) { return index == 0 ? t : 1 - t; }
 PatchSide PatchSide::between(const Bezier& curve, Vec3d first_normal, Vec3d last_normal) {
   const Vec3d first = normalized(cross(first_normal, curve[1] - curve[0]));
   const Vec3d last = normalized(cross(last_normal, curve[3] - curve[2]));
-  return {curve, {first, (first + last) / 2, last}};
+  // Also in the middle, where spokes start, it is of unit length and at right angles, however the side
+  // twists.
+  const Vec3d middle = normalized(flattened(first + last, normalized(tangent_of(curve, 0.5))));
+  return {curve, {first, middle * 2 - (first + last) / 2, last}};
 }
 
 PatchSide PatchSide::first_half() const {

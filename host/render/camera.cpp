@@ -7,15 +7,26 @@
 
 namespace kigata {
 
-Camera Camera::framing(const Mesh& mesh, View view, int size) {
+Camera Camera::looking_at(Vec3f target, float side, View view, int size) {
   constexpr double radians = std::numbers::pi / 180;
-  constexpr double margin = 1.18;
-  const double azimuth = radians * (view.azimuth + (mesh.space == Space::ras ? 180 : 0));
   const double elevation = radians * view.elevation;
-  const Vec3d right{std::cos(azimuth), std::sin(azimuth), 0};
+  const Vec3d right{std::cos(radians * view.azimuth), std::sin(radians * view.azimuth), 0};
   const Vec3d back = Vec3d{right.y, -right.x, 0} * std::cos(elevation) + Vec3d{0, 0, std::sin(elevation)};
-  const Vec3d up = cross(back, right);
+  return {right.as<float>(),
+          cross(back, right).as<float>(),
+          back.as<float>(),
+          target + back.as<float>() * 1000,
+          side / static_cast<float>(size),
+          size};
+}
 
+Camera Camera::framing(const Mesh& mesh, View view, int size) {
+  constexpr double margin = 1.18;
+  const Camera axes =
+      looking_at({}, 1, {view.azimuth + (mesh.space == Space::ras ? 180 : 0), view.elevation}, size);
+  const Vec3d right = axes.right.as<double>();
+  const Vec3d up = axes.up.as<double>();
+  const Vec3d back = axes.back.as<double>();
   const auto seen = [&](size_t i) {
     const Vec3d point = mesh.points[i].as<double>();
     return Box{}.with(Vec3d{dot(point, right), dot(point, up), dot(point, back)});

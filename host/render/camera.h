@@ -21,6 +21,9 @@ struct Camera {
   /// Frames all of a mesh in a square of `size` pixels.
   static Camera framing(const Mesh& mesh, View view, int size);
 
+  /// A square of `side` millimetres round `target`, of a model within a metre of it.
+  static Camera looking_at(Vec3f target, float side, View view, int size);
+
   /// `x` and `y` are in pixels from the top left.
   Ray ray(float x, float y) const {
     const float half = static_cast<float>(size) / 2;

@@ -1,12 +1,36 @@
 #pragma once
 
 #include "host/render/camera.h"
+#include "host/render/finish.h"
 #include "host/render/picture.h"
 
 namespace kigata {
 
-/// A mesh or points under studio lights, with soft shadows, a scale bar and a legend of the parts. The
-/// insides of faces show red, so holes and flipped faces stand out.
+struct Scene {
+  Mesh mesh;  ///< Its normals are used if it has them. Its vertex colours replace those of plain finishes.
+  std::vector<Finish> finishes;  ///< One for each part, or one for a mesh without parts.
+
+  /// Bright and soft, before a pale wall. Otherwise the light shows form, and the insides of faces are red.
+  bool is_portrait = false;
+};
+
+/// A ray tracer with soft shadows, reflections of the studio, refraction and four samples a pixel.
+class Renderer {
+ public:
+  explicit Renderer(const Scene& scene);
+
+  Picture render(const Camera& camera) const;
+
+ private:
+  class Tracer;
+
+  Scene scene_;
+  std::unique_ptr<TriangleIndex> index_;
+  std::unique_ptr<TriangleIndex> opaque_;  ///< What casts shadows, if that is not all.
+  bool has_own_normals_;
+};
+
+/// A mesh or points with a scale bar and a legend of the parts. Holes and flipped faces stand out.
 Picture render_preview(const Mesh& mesh, View view, int size);
 
 }  // namespace kigata

@@ -58,13 +58,13 @@ bool is_valid_iso(std::string_view iso) {
          std::isfinite(to_number<double>(iso).value_or(NAN));
 }
 
-Level choose_level(VolumePtr volume, std::string_view iso, Job& job) {
+Level choose_level(VolumePtr volume, std::string_view iso, Job& job, std::string_view in_ct) {
   if (const std::optional<double> value = to_number<double>(iso)) return at_value(std::move(volume), *value);
   const Content content = volume->header().content;
   const bool is_preset = iso == "bone" || iso == "skin";
   if (content == Content::level_set && !is_preset) return at_value(std::move(volume), 0);
   if (content == Content::hounsfield && iso != "auto")
-    return at_preset(std::move(volume), is_preset ? iso : "bone");
+    return at_preset(std::move(volume), is_preset ? iso : in_ct);
   if (content != Content::unknown && is_preset) {
     throw InputError(
         "--iso={} needs a CT in Hounsfield units, and this is not one. Use --iso=auto or give a value.", iso);
@@ -87,7 +87,7 @@ Level choose_level(VolumePtr volume, std::string_view iso, Job& job) {
                     iso, range.low, range.high));
   }
   if (is_preset || (iso.empty() && is_ct && !survey.is_mask))
-    return at_preset(std::move(volume), is_preset ? iso : "bone");
+    return at_preset(std::move(volume), is_preset ? iso : in_ct);
   return at_otsu(std::move(volume), survey, range, job);
 }
 

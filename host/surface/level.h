@@ -25,8 +25,8 @@ struct Level {
 /// Whether `iso` is a finite number, "bone", "skin", "auto" or empty.
 bool is_valid_iso(std::string_view iso);
 
-/// An empty `iso` is zero for a level set, "bone" for a CT and "auto" for anything else.
-Level choose_level(VolumePtr volume, std::string_view iso, Job& job);
+/// An empty `iso` is zero for a level set, `in_ct` for a CT and "auto" for anything else.
+Level choose_level(VolumePtr volume, std::string_view iso, Job& job, std::string_view in_ct = "bone");
 
 /// The error for a level that no voxel reaches. It gives the volume's range.
 [[noreturn]] void refuse_empty_level(const Level& level, Job& job);

@@ -34,6 +34,14 @@ Json json_from(const toml::node& node) {
 
 }  // namespace
 
+std::string to_toml(const Json& object) {
+  std::string values, tables;
+  for (const auto& [key, value] : object.items())
+    value.is_object() ? tables += fmt::format("\n[{}]\n{}", key, to_toml(value))
+                      : values += fmt::format("{} = {}\n", key, value.dump());
+  return values + tables;
+}
+
 Json parse_toml(std::string_view text) {
   try {
     return json_from(toml::parse(text));

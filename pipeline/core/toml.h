@@ -9,4 +9,7 @@ namespace kigata {
 /// Throws InputError with the line. Dates become text.
 Json parse_toml(std::string_view text);
 
+/// For an object of plain values, and of objects of those, whose keys need no quotes.
+std::string to_toml(const Json& object);
+
 }  // namespace kigata

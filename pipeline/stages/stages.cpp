@@ -12,7 +12,7 @@ const std::vector<Stage>& all_stages() {
     for (Stage& stage : solid_stages()) all.push_back(std::move(stage));
     all.insert(all.end(), {section_stage(), measure_stage(), history_stage(), lattice_stage(),
                            move_line_stage(), cut_stage(), subdivide_stage(), cage_stage(), sculpt_stage(),
-                           devices_stage(), read_stage(), write_stage()});
+                           glasses_stage(), devices_stage(), read_stage(), write_stage()});
     return all;
   }();
   return stages;

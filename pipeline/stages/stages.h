@@ -33,6 +33,7 @@ Stage cut_stage();
 Stage subdivide_stage();
 Stage cage_stage();
 Stage sculpt_stage();
+Stage glasses_stage();
 std::vector<Stage> solid_stages();
 
 }  // namespace kigata

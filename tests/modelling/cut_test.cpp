@@ -94,7 +94,7 @@ TEST(Cut, FollowsALineThatLiesInNoPlane) {
     const std::vector<CutMesh> pieces =
         separate_pieces(saw_along_line(link_triangles(whole), line, width, feedback));
     ASSERT_EQ(pieces.size(), 2U);
-    EXPECT_NEAR(measure(whole).volume - total_volume(pieces), width * pi * 400, 1 + width * 150);
+    EXPECT_NEAR(measure(whole).volume - total_volume(pieces), width * pi * 400 * 1.15, 0.1 + width * 200);
     EXPECT_THAT(feedback.warnings(), IsEmpty());
     for (const CutMesh& piece : pieces) EXPECT_EQ(count_crossing_triangles(piece.mesh), 0U);
   }

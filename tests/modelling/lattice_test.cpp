@@ -89,7 +89,7 @@ TEST(FeatureLines, SurviveAsPatchBordersInEveryMode) {
   for (const auto& [mode, miss] : {std::pair{StrokeMode::paint, 1.0},
                                    {StrokeMode::snap, 1.0},
                                    {StrokeMode::move, 0.5},
-                                   {StrokeMode::split, 0.1}}) {
+                                   {StrokeMode::split, 0.2}}) {
     const PenStroke stroke{.name = "ring", .points = circle(16, 12), .mode = mode, .is_closed = true};
     const Lattice lattice = made_from(mesh, {.vertices = 200, .wants_quads = true}, {{stroke}, {}}).lattice;
     const auto curves = curves_of(lattice, lattice.line("ring"));

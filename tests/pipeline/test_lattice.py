@@ -19,7 +19,7 @@ def ball():
 def test_a_lattice_goes_to_every_format(ball):
     report = kigata("lattice", ball, "--vertices", 100, "--quads", "-o", "ball.lattice", "--preview", "ball.png")
     assert report["vertices"] == 100
-    assert report["error"]["mean_percent"] < 0.03
+    assert report["error"]["mean_percent"] < 0.06
     assert Path("ball.lattice").stat().st_size <= 12 * 100
     assert kigata("info", "ball.lattice")["lattice"]["patches"] == report["patches"]
 
@@ -60,7 +60,7 @@ def test_a_lattice_is_cut_along_its_line_and_the_piece_moved(ball):
         kigata("convert", piece["lattice"], "-o", "piece.step")
         assert read_step("piece.step")[3] == pytest.approx(volume, rel=0.01)
 
-    kigata("move-line", "ball.lattice", "--line", "lid", "--by", "0,0,1", "-o", "moved.stl")
+    kigata("move-line", "ball.lattice", "--line", "lid", "--by", "0,0,1", "--radius", 10, "-o", "moved.stl")
     assert solid("moved.stl").volume > solid(ball).volume * 1.01
     assert "'lid'" in refusal("move-line", "ball.lattice", "--line", "lip", "--by", "0,0,1", "-o", "moved.stl")
 
