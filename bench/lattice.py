@@ -37,7 +37,9 @@ def draco_bytes(mesh: Path, vertices: int, error: float) -> int:
         vertices = round(vertices * errors(mesh, FLAT)["mean_percent"] / error)
     decimate(mesh, vertices)
     packed = FLAT.with_suffix(".drc")
-    subprocess.run(["draco_encoder", "-i", FLAT, "-o", packed, "-qp", "12", "-cl", "10"], capture_output=True, check=True)
+    subprocess.run(
+        ["draco_encoder", "-i", FLAT, "-o", packed, "-qp", "12", "-cl", "10"], capture_output=True, check=True
+    )
     return packed.stat().st_size
 
 
@@ -58,7 +60,17 @@ def against_peers() -> None:
             accuracy = (f"{mean:.4f}", f"{error['max_percent']:.2f}", f"{mean / flat:.2f}")
             share = f"{run.report['quads'] / run.report['faces']:.0%}"
             rows.append((name, vertices, share, *accuracy, f"{run.ms / vtk_ms:.1f}", f"{size / vertices:.1f}", draco))
-    heads = ("model", "vertices", "quads", "mean %", "max %", "mean / VTK", "time / VTK", "bytes a vertex", "size / Draco")
+    heads = (
+        "model",
+        "vertices",
+        "quads",
+        "mean %",
+        "max %",
+        "mean / VTK",
+        "time / VTK",
+        "bytes a vertex",
+        "size / Draco",
+    )
     print_table(heads, rows)
 
 
@@ -67,7 +79,10 @@ def thesis_row(name: str, original: Path, *options: object) -> tuple[object, ...
     for method in ("paper", "refit"):
         report = run_kigata("lattice", original, *options, "--method", method, "-o", LATTICE).report
         error = errors(original, LATTICE)
-        cells += [f"{error['mean_percent']:.4f}, {error['rms_percent']:.4f}, {error['max_percent']:.2f}", report["patches"]]
+        cells += [
+            f"{error['mean_percent']:.4f}, {error['rms_percent']:.4f}, {error['max_percent']:.2f}",
+            report["patches"],
+        ]
     return tuple(cells)
 
 
@@ -98,7 +113,9 @@ def jaw_rows(jaw: Path) -> list[tuple[object, ...]]:
     for name, quads in (("cut, the larger piece", ()), ("cut, with quads", ("--quads",))):
         cells: list[object] = [name]
         for method in ("paper", "refit"):
-            run_kigata("lattice", jaw, "--vertices", 1000, "--features", line, *quads, "--method", method, "-o", LATTICE)
+            run_kigata(
+                "lattice", jaw, "--vertices", 1000, "--features", line, *quads, "--method", method, "-o", LATTICE
+            )
             piece = run_kigata("cut", LATTICE, "--feature", "saw", "-o", SCRATCH / "cut").report["pieces"][0]["lattice"]
             error = errors(SCRATCH / "true/piece-1.ply", Path(piece))
             figures = f"{error['mean_percent']:.4f}, {error['rms_percent']:.4f}, {error['max_percent']:.2f}"

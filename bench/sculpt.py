@@ -45,7 +45,9 @@ def speed() -> None:
         rows.append((f"stencils to level {levels}", f"{ours:.2f}", "OpenSubdiv", f"{peer:.2f}", f"{peer / ours:.1f}"))
     runs = run_benchmarks("sculpt", cage, 0, repeats=2)
     afresh, handle = runs["afresh"]["real_time"], runs["handle"]["median"]
-    rows.append(("a drag with a new handle", f"{handle:.1f}", "solving afresh", f"{afresh:.0f}", f"{afresh / handle:.0f}"))
+    rows.append(
+        ("a drag with a new handle", f"{handle:.1f}", "solving afresh", f"{afresh:.0f}", f"{afresh / handle:.0f}")
+    )
     print_table(("job", "Kigata ms", "peer", "peer ms", "speed / peer"), rows)
     print()
     steps = [

@@ -103,4 +103,6 @@ def test_a_bad_design_is_refused_with_its_cause(design, cause):
 
 def test_a_design_may_be_given_in_place():
     trimesh.creation.box().export("box.ply")
-    assert "from -15 to 10" in refusal("glasses", "box.ply", "--design", json.dumps({"left_lens": {"sphere": 20}}), "-o", "out")
+    assert "from -15 to 10" in refusal(
+        "glasses", "box.ply", "--design", json.dumps({"left_lens": {"sphere": 20}}), "-o", "out"
+    )

@@ -45,7 +45,9 @@ def test_step_keeps_a_cavity_and_a_second_solid():
 
 
 def test_a_lattice_is_cut_along_its_line_and_the_piece_moved(ball):
-    Path("lines.json").write_text(json.dumps([{"name": "lid", "points": RING, "mode": "split", "closed": True}]), "utf-16")
+    Path("lines.json").write_text(
+        json.dumps([{"name": "lid", "points": RING, "mode": "split", "closed": True}]), "utf-16"
+    )
     made = kigata("lattice", ball, "--vertices", 150, "--quads", "--features", "lines.json", "-o", "ball.lattice")
     assert [(line["name"], line["closed"]) for line in made["lines"]] == [("lid", True)]
 
