@@ -18,6 +18,7 @@ add_subdirectory(kernels)
 add_subdirectory(host)
 add_subdirectory(datasets)
 add_subdirectory(pipeline)
+include(cmake/Packages.cmake)
 
 if(KIGATA_TESTS OR KIGATA_FUZZ)
   enable_testing()

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import harness, large, lattice, legs, sculpt, simplify, surface
+from bench import batch, glasses, harness, large, lattice, legs, sculpt, simplify, surface
 
 TABLES = {
     "extract": surface.extraction,
@@ -15,6 +15,8 @@ TABLES = {
     "lattice": lattice.against_peers,
     "thesis": lattice.thesis_tables,
     "sculpt": sculpt.speed,
+    "glasses": glasses.rendering,
+    "batch": batch.throughput,
 }
 
 

@@ -49,6 +49,15 @@ def nifti_to_ply(path: str, iso: str, output: str) -> Job:
     return lambda: write(vtk.vtkPLYWriter(), flying_edges(read(vtk.vtkNIFTIImageReader(), path), iso), output)
 
 
+def each_to_ply(folder: str, iso: str, prefix: str) -> Job:
+    def job() -> Any:
+        for path in Path(folder).iterdir():
+            mesh = nifti_to_ply(str(path), iso, f"{prefix}{path.stem}.ply")()
+        return mesh
+
+    return job
+
+
 def dicom_to_stl(folder: str, iso: str, output: str) -> Job:
     return lambda: write(vtk.vtkSTLWriter(), flying_edges(read(vtk.vtkDICOMImageReader(), folder), iso), output)
 

@@ -27,6 +27,7 @@ kigata_import(import::highway HEADER hwy/highway.h LIBRARY hwy)
 kigata_import(import::isal HEADER isa-l/igzip_lib.h LIBRARY isal)
 kigata_import(import::lzf HEADER lzf.h SUFFIX liblzf LIBRARY lzf)
 kigata_import(import::nifti HEADER nifti2_io.h SUFFIX nifti LIBRARY nifti2)
+kigata_import(import::xxhash HEADER xxhash.h LIBRARY xxhash)
 kigata_import(import::toml HEADER toml++/toml.h LIBRARY tomlplusplus)
 target_compile_definitions(import::toml INTERFACE TOML_HEADER_ONLY=0)
 

@@ -119,7 +119,7 @@ EditableMesh film_in(std::span<const Vec3f> ring) {
         film.split_triangle(corner / 3 - 1, (t[0] + t[1] + t[2]) / 3);
     }
     flip_to_delaunay(film);
-    for (int sweep = 0; sweep < 20; ++sweep) relax_from(film, static_cast<uint32_t>(ring.size()));
+    for (int sweep = 0; sweep < 120; ++sweep) relax_from(film, static_cast<uint32_t>(ring.size()));
   }
   return film;
 }

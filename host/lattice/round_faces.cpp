@@ -39,8 +39,10 @@ std::vector<PatchSide> spokes_of(std::span<const PatchSide> sides) {
 
   std::vector<PatchSide> spokes;
   for (size_t i = 0; i < sides.size(); ++i) {
-    const Bezier curve{middles[i], middles[i] + (knees[i] - middles[i]) * (2.0 / 3),
-                       hub + tangents[i] * (length(hub - middles[i]) / 3), hub};
+    // A much shorter handle would magnify the rest of the curve in the patches beside it.
+    const double handle = length(hub - middles[i]) / 3;
+    const Bezier curve{middles[i], middles[i] + normalized(knees[i] - middles[i]) * handle,
+                       hub + tangents[i] * handle, hub};
     spokes.push_back(PatchSide::between(curve, normals[i], normal));
   }
   return spokes;

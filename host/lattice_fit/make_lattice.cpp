@@ -70,7 +70,7 @@ Lattice refitted(const MarkedMesh& marked, const LatticeGoal& goal, Feedback& fe
   const size_t samples = std::max(std::clamp<size_t>(30 * vertices, 20'000, 60'000), 12 * vertices);
   const FitTarget target(marked, samples, fine.mesh.points);
   weight_by_error(fine, fitted(fine, target, goal, 1, feedback), target);
-  return fitted(fine, target, goal, goal.wants_quads ? 6 : 5, feedback);
+  return fitted(fine, target, goal, 6, feedback);
 }
 
 struct Trial {

@@ -28,9 +28,9 @@ Mesh splats(const Mesh& cloud, const Camera& camera) {
 
 }  // namespace
 
-Picture render_preview(const Mesh& mesh, View view, int size) {
+Picture render_preview(const Mesh& mesh, View view, int size, bool marks_insides) {
   const Camera camera = Camera::framing(mesh, view, size);
-  Scene scene{mesh.corners.empty() ? splats(mesh, camera) : share(mesh), {}};
+  Scene scene{mesh.corners.empty() ? splats(mesh, camera) : share(mesh), {}, false, marks_insides};
   scene.mesh.normals = {};
   for (const Part& part : mesh.parts) scene.finishes.push_back({part.colour.value_or(bone), Material::matte});
   if (scene.finishes.empty()) scene.finishes.push_back({bone, Material::matte});

@@ -83,7 +83,7 @@ class Renderer::Tracer {
     Vec3f colour = mesh_.colours.empty() || finish.texture != Texture::plain
                        ? textured(finish, point)
                        : blend([&](uint32_t vertex) { return in_linear_light(mesh_.colours[vertex]); });
-    if (side < 0 && !scene_.is_portrait) colour = in_linear_light(inside);
+    if (side < 0 && scene_.marks_insides) colour = in_linear_light(inside);
     return {point, face * side, normal * side, colour, finish, side < 0};
   }
 
@@ -161,7 +161,7 @@ class Renderer::Tracer {
 };
 
 Renderer::Renderer(const Scene& scene)
-    : scene_{share(scene.mesh), scene.finishes, scene.is_portrait},
+    : scene_{share(scene.mesh), scene.finishes, scene.is_portrait, scene.marks_insides},
       index_(index_triangles(scene.mesh)),
       has_own_normals_(scene.mesh.normals.size() > 0) {
   if (!has_own_normals_) scene_.mesh.normals = vertex_normals(scene.mesh);

@@ -10,8 +10,8 @@ struct Scene {
   Mesh mesh;  ///< Its normals are used if it has them. Its vertex colours replace those of plain finishes.
   std::vector<Finish> finishes;  ///< One for each part, or one for a mesh without parts.
 
-  /// Bright and soft, before a pale wall. Otherwise the light shows form, and the insides of faces are red.
-  bool is_portrait = false;
+  bool is_portrait = false;    ///< Bright and soft, before a pale wall. Otherwise the light shows form.
+  bool marks_insides = false;  ///< In red.
 };
 
 /// A ray tracer with soft shadows, reflections of the studio, refraction and four samples a pixel.
@@ -31,6 +31,6 @@ class Renderer {
 };
 
 /// A mesh or points with a scale bar and a legend of the parts. Holes and flipped faces stand out.
-Picture render_preview(const Mesh& mesh, View view, int size);
+Picture render_preview(const Mesh& mesh, View view, int size, bool marks_insides = true);
 
 }  // namespace kigata

@@ -6,7 +6,18 @@
 namespace kigata {
 
 std::filesystem::path module_folder() {
-  return std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path() / "lib" / "kigata";
+  static const std::filesystem::path folder = [] {
+    Dl_info own{};
+    dladdr(reinterpret_cast<const void*>(&load_module_entry), &own);
+    const bool is_library =
+        own.dli_fname != nullptr &&
+        std::filesystem::path(own.dli_fname).filename().string().starts_with("libkigata.");
+    return std::filesystem::canonical(is_library ? own.dli_fname : "/proc/self/exe")
+               .parent_path()
+               .parent_path() /
+           "lib" / "kigata";
+  }();
+  return folder;
 }
 
 const void* load_module_entry(std::string_view name) {

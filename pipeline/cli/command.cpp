@@ -6,6 +6,9 @@
 #include <list>
 
 #include "host/support/errors.h"
+#include "host/support/text.h"
+#include "pipeline/cli/declarations.h"
+#include "pipeline/cli/run_command.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata::cli {
@@ -13,22 +16,13 @@ namespace {
 
 struct GlobalOptions {
   bool json = false;
-  std::optional<int64_t> threads;
-  std::string device = "auto";
-  std::string memory;
+  RunOptions general;
 };
 
 OptionTable<GlobalOptions> global_options() {
   return OptionTable<GlobalOptions>()
       .add(&GlobalOptions::json, {"json", "", "Print the report as one JSON object"})
-      .add(&GlobalOptions::threads, {"threads", "N", "Threads to use. Default: all", 1, 4096})
-      .add(&GlobalOptions::device, {.name = "device",
-                                    .placeholder = "NAME",
-                                    .help = "Where kernels run",
-                                    .choices = {"auto", "cpu", "cuda"}})
-      .add(&GlobalOptions::memory,
-           {"memory", "SIZE",
-            "Most memory for voxels and meshes, such as 512M. Default: 3/4 of what is free"});
+      .include(&GlobalOptions::general, run_options());
 }
 
 std::string help_for(const Option& option) {
@@ -61,6 +55,61 @@ void bind_option(CLI::App& app, const Option& option, const std::string& spellin
   bound->type_name(spelling.starts_with('-') ? option.placeholder : "")->group(group);
 }
 
+std::string spelling_of(const Option& option) {
+  if (option.name == "to") return "-o,--output";
+  const bool is_input = option.type == OptionType::input_path || option.type == OptionType::input_paths;
+  return option.is_required && is_input ? option.placeholder : flag_name(option);
+}
+
+void bind_all(CLI::App& app, const std::vector<Option>& options, const std::string& group, Json& values) {
+  for (const Option& option : options) bind_option(app, option, spelling_of(option), group, values);
+}
+
+/// `run`, and `run-task` for the Slurm tasks that it starts.
+class RunCommands {
+ public:
+  explicit RunCommands(CLI::App& parent)
+      : run_(*parent.add_subcommand("run", "Put many inputs through a pipeline of stages")),
+        task_(*parent.add_subcommand("run-task")) {
+    bind_all(run_, run_command_options().options(), "Options", own_);
+    run_.footer(
+        "Examples:\n  kigata run bones.toml studies/ -o bones/\n  kigata run legs.toml 'scans/*.ply' -o "
+        "legs/ --slurm --partition short");
+    task_.group("")->add_option("PLAN", plan_)->required();
+    task_.add_option("--task", task_number_)->required();
+    task_.add_option("--jobs", task_options_.jobs);
+    task_.add_flag("--no-thumbnails", task_options_.no_thumbnails);
+    for (CLI::App* app : {&run_, &task_})
+      bind_all(*app, global_options().options(), "Every command", global_);
+  }
+
+  bool was_chosen() const { return run_.parsed() || task_.parsed(); }
+
+  std::optional<Command> command() const {
+    const GlobalOptions global = global_options().parse(global_);
+    if (run_.parsed())
+      return Command{.batch = run_command_options().parse(own_).batch(global.general),
+                     .general = global.general,
+                     .wants_json = global.json};
+    Resources resources = task_options_.resources(global.general);
+    // Without control groups, a task sees all the cores of its node.
+    const char* const cores = std::getenv("SLURM_CPUS_PER_TASK");
+    resources.threads =
+        std::min(resources.threads,
+                 std::max<size_t>(to_number<uint64_t>(cores == nullptr ? "" : cores).value_or(1), 1));
+    run_slurm_task(plan_, task_number_, resources);
+    return std::nullopt;
+  }
+
+ private:
+  CLI::App& run_;
+  CLI::App& task_;
+  Json own_ = Json::object(), global_ = Json::object();
+  std::string plan_;
+  size_t task_number_ = 0;
+  RunCommandOptions task_options_;
+};
+
 /// One stage as a command, and the values given for each of its steps.
 class Subcommand {
  public:
@@ -72,12 +121,11 @@ class Subcommand {
                       !takes_volume ? "A mesh, points or a lattice" : "A file, or a DICOM folder or archive")
           ->required()
           ->type_name("");
-      if (takes_volume) bind_all(find_stage("read").options, "Reading volumes", read_);
+      if (takes_volume) bind_all(app_, find_stage("read").options, "Reading volumes", read_);
     }
-    for (const Option& option : stage.options)
-      bind_option(app_, option, spelling_of(option), "Options", own_);
+    bind_all(app_, stage.options, "Options", own_);
     if (passes_data_on()) bind_outputs();
-    bind_all(global_options().options(), "Every command", global_);
+    bind_all(app_, global_options().options(), "Every command", global_);
     app_.footer(fmt::format("Examples:\n  {}", fmt::join(stage.examples, "\n  ")));
   }
 
@@ -88,13 +136,7 @@ class Subcommand {
       throw NamedInputError("say where to write the result, with -o FILE.");
     }
     const GlobalOptions global = global_options().parse(global_);
-    Command command{.input = input_,
-                    .device = global.device == "auto"
-                                  ? DeviceRequest::automatic
-                                  : (global.device == "cpu" ? DeviceRequest::cpu : DeviceRequest::cuda),
-                    .threads = static_cast<size_t>(global.threads.value_or(0)),
-                    .wants_json = global.json};
-    if (!global.memory.empty()) command.memory = parse_byte_count(global.memory);
+    Command command{.input = input_, .general = global.general, .wants_json = global.json};
     if (stage_.input != Kind::nothing) add_step(find_stage("read"), read_, command);
     add_step(stage_, own_, command);
     // Writing may use up a streamed mesh, so it is last.
@@ -106,12 +148,6 @@ class Subcommand {
  private:
   bool passes_data_on() const { return stage_.output != Kind::nothing && stage_.output != Kind::file; }
 
-  static std::string spelling_of(const Option& option) {
-    if (option.name == "to") return "-o,--output";
-    const bool is_input = option.type == OptionType::input_path || option.type == OptionType::input_paths;
-    return option.is_required && is_input ? option.placeholder : flag_name(option);
-  }
-
   static void add_step(const Stage& stage, const Json& values, Command& command) {
     if (stage.output == Kind::file && !values.contains("to"))
       throw NamedInputError("say where to write the result, with -o FILE.");
@@ -122,13 +158,8 @@ class Subcommand {
     }
   }
 
-  void bind_all(const std::vector<Option>& options, const std::string& group, Json& values) {
-    for (const Option& option : options) bind_option(app_, option, flag_name(option), group, values);
-  }
-
   void bind_outputs() {
-    for (const Option& option : find_stage("write").options)
-      bind_option(app_, option, spelling_of(option), "Output", write_);
+    bind_all(app_, find_stage("write").options, "Output", write_);
     for (const Option& option : find_stage("preview").options)
       bind_option(app_, option, option.name == "to" ? "--preview" : flag_name(option), "Output", preview_);
   }
@@ -143,11 +174,28 @@ class Subcommand {
 /// Reading and writing are part of every command.
 bool is_command(const Stage& stage) { return stage.name != "read" && stage.name != "write"; }
 
-void check_command_name(const std::string& name) {
-  std::vector<std::string> names;
-  for (const Stage& stage : all_stages()) {
-    if (is_command(stage)) names.push_back(stage.name);
+std::map<std::string, CommandWords> words_of(const CLI::App& app) {
+  std::map<std::string, CommandWords> commands;
+  for (const CLI::App* command :
+       app.get_subcommands([](const CLI::App* each) { return !each->get_group().empty(); })) {
+    CommandWords& words = commands[command->get_name()];
+    for (const CLI::Option* option : command->get_options()) {
+      for (const std::string& name : option->get_lnames()) words.flags.push_back("--" + name);
+    }
+    words.choices["--device"] = run_options().options()[1].choices;
   }
+  for (const Stage& stage : all_stages()) {
+    for (const Option& option : stage.options) {
+      if (is_command(stage) && !option.choices.empty())
+        commands[stage.name].choices[flag_name(option)] = option.choices;
+    }
+  }
+  return commands;
+}
+
+void check_command_name(const CLI::App& app, const std::string& name) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
   if (name.starts_with('-') || std::ranges::count(names, name) > 0) return;
   throw NamedInputError("there is no command '{}'.{} 'kigata --help' lists them.", name,
                         suggestion(name, names));
@@ -168,7 +216,14 @@ std::optional<Command> parse_command(int count, const char* const* arguments) {
   for (const Stage& stage : all_stages()) {
     if (is_command(stage)) subcommands.emplace_back(app, stage);
   }
-  if (count > 1) check_command_name(arguments[1]);
+  RunCommands run(app);
+  app.add_subcommand("stages", "List the stages and their options as JSON")->callback([] {
+    fmt::print("{}\n", describe_stages().dump(2));
+  });
+  app.add_subcommand("completion", "Print the script that completes commands in bash")->callback([&] {
+    fmt::print("{}", completion_script(words_of(app)));
+  });
+  if (count > 1) check_command_name(app, arguments[1]);
   try {
     app.parse(count, arguments);
   } catch (const CLI::Success& request) {
@@ -178,7 +233,9 @@ std::optional<Command> parse_command(int count, const char* const* arguments) {
     throw NamedInputError("{}. See 'kigata {}--help'.", error.what(),
                           app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ");
   }
-  return std::ranges::find_if(subcommands, &Subcommand::was_chosen)->command();
+  if (run.was_chosen()) return run.command();
+  const auto chosen = std::ranges::find_if(subcommands, &Subcommand::was_chosen);
+  return chosen == subcommands.end() ? std::nullopt : std::optional(chosen->command());
 }
 
 }  // namespace kigata::cli

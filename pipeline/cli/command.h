@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "pipeline/batch/batch.h"
+#include "pipeline/core/run_options.h"
 #include "pipeline/core/stage.h"
 
 namespace kigata::cli {
@@ -13,14 +15,13 @@ struct Command {
   std::vector<Step> steps;
   std::filesystem::path input;
   std::vector<std::filesystem::path> outputs;
-  DeviceRequest device = DeviceRequest::automatic;
-  size_t threads = 0;  ///< Zero for all.
-  std::optional<uint64_t> memory;
+  std::optional<Batch> batch;  ///< In place of the steps.
+  RunOptions general;
   bool wants_json = false;
 };
 
-/// Each stage is a command that reads, runs the stage, and writes. Nothing if help was asked for and shown.
-/// Throws InputError for bad usage.
+/// Each stage is a command that reads, runs the stage, and writes. Nothing if all that was asked for is done,
+/// such as showing help. Throws InputError for bad usage.
 std::optional<Command> parse_command(int count, const char* const* arguments);
 
 }  // namespace kigata::cli

@@ -1,11 +1,9 @@
-#include <tbb/global_control.h>
-#include <tbb/task_arena.h>
-
 #include <csignal>
 #include <cstdio>
 
 #include "host/support/errors.h"
 #include "host/support/output_file.h"
+#include "kernels/core/thread_limit.h"
 #include "pipeline/cli/command.h"
 #include "pipeline/cli/progress_bar.h"
 #include "pipeline/cli/summary.h"
@@ -22,22 +20,24 @@ void print_warnings(const Context& context) {
 }
 
 void run_with_progress(const Command& command, Context& context) {
-  const size_t threads =
-      command.threads > 0 ? command.threads : static_cast<size_t>(tbb::this_task_arena::max_concurrency());
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
   ProgressBar bar;
   context.job.feedback.on_progress([&](std::string_view task, double fraction) { bar.show(task, fraction); });
-  tbb::task_arena(static_cast<int>(threads)).execute([&] { run_steps(command.steps, context); });
+  if (command.batch) {
+    context.report = run_batch(*command.batch, context.job.feedback);
+  } else {
+    with_thread_limit(command.general.thread_count(), [&] { run_steps(command.steps, context); });
+  }
 }
 
-void run(const Command& command) {
+int run(const Command& command) {
   for (const std::filesystem::path& output : command.outputs) {
     if (output.parent_path().native().find('{') == std::string::npos) check_output_path(output);
   }
-  Context context(command.device);
+  // A batch's workers choose their own devices.
+  Context context(command.batch ? DeviceRequest::cpu : command.general.device_request());
   context.input = command.input;
   context.has_console = true;
-  context.job.memory = std::min(context.job.memory, command.memory.value_or(UINT64_MAX));
+  context.job.memory = command.general.memory_limit();
   try {
     run_with_progress(command, context);
   } catch (...) {
@@ -52,6 +52,7 @@ void run(const Command& command) {
                  ? report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"
                  : summarise(context.summary.is_null() ? report : with_run_fields(context.summary, context)));
   if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write the report to standard output.");
+  return command.batch && report["failed"] != 0 ? exit_failure : 0;
 }
 
 int fail(int status, const char* message) noexcept {
@@ -66,8 +67,8 @@ int main(int count, char** arguments) {
   using namespace kigata::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error like a full disk.
   try {
-    if (const std::optional<Command> command = parse_command(count, arguments)) run(*command);
-    return 0;
+    const std::optional<Command> command = parse_command(count, arguments);
+    return command ? run(*command) : 0;
   } catch (const kigata::InputError& error) {
     return fail(exit_bad_input, error.what());
   } catch (const std::bad_alloc&) {

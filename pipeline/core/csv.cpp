@@ -1,4 +1,5 @@
 #include "pipeline/core/csv.h"
+#include "host/support/text.h"
 
 namespace kigata {
 namespace {
@@ -14,19 +15,46 @@ std::string csv_cell(const Json& value) {
 
 }  // namespace
 
+std::string csv_heading(const Json& columns) {
+  std::string text = "\xEF\xBB\xBF";  // The mark tells Excel that it is UTF-8.
+  for (const auto& [key, value] : columns.items()) text += key + ",";
+  return text.replace(text.size() - 1, 1, "\r\n");
+}
+
+std::string csv_line(const Json& columns, const Json& row) {
+  std::string text;
+  for (const auto& [key, value] : columns.items()) text += csv_cell(row.value(key, Json())) + ",";
+  return text.replace(text.size() - 1, 1, "\r\n");
+}
+
 std::string to_csv(const Json& rows) {
-  const auto line = [&](const auto& cell) {
-    std::string text;
-    for (const auto& [key, first] : rows.at(0).items()) text += cell(key) + ",";
-    text.pop_back();
-    return text + "\r\n";
-  };
-  std::string table = "\xEF\xBB\xBF" + line([](const std::string& key) {
-                        return key;
-                      });  // The mark tells Excel that it is UTF-8.
-  for (const Json& row : rows)
-    table += line([&](const std::string& key) { return csv_cell(row.value(key, Json())); });
+  std::string table = csv_heading(rows.at(0));
+  for (const Json& row : rows) table += csv_line(rows[0], row);
   return table;
+}
+
+std::vector<std::vector<std::string>> parse_csv(std::string_view text) {
+  const std::string_view top = text.substr(0, 2000);
+  const char separator =
+      std::ranges::max({',', ';', '\t'}, {}, [&](char c) { return std::ranges::count(top, c); });
+  std::vector<std::vector<std::string>> rows;
+  for (Lines lines(text); const std::optional<std::string_view> line = lines.next();) {
+    if (trim(*line).empty() || line->starts_with('#') || line->starts_with("sep=")) continue;
+    std::vector<std::string>& cells = rows.emplace_back(1);
+    bool is_quoted = false;
+    for (size_t i = 0; i < line->size(); ++i) {
+      const char c = (*line)[i];
+      if (c == separator && !is_quoted) {
+        cells.emplace_back();
+      } else if (c != '"' || (is_quoted && line->substr(i + 1).starts_with('"') && ++i > 0)) {
+        cells.back() += c;
+      } else {
+        is_quoted = !is_quoted;
+      }
+    }
+    for (std::string& cell : cells) cell = std::string(trim(cell));
+  }
+  return rows;
 }
 
 }  // namespace kigata

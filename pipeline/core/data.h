@@ -14,7 +14,7 @@
 
 namespace kigata {
 
-enum class Kind : uint8_t { nothing, file, volume, mesh, anything };
+enum class Kind : uint8_t { nothing, file, volume, mesh, lattice, anything };
 
 /// A MeshStream is a mesh that is made only as a later stage takes it.
 using Data = std::variant<std::monostate, std::filesystem::path, OpenedVolume, Mesh, MeshStream, Lattice>;
@@ -25,10 +25,12 @@ struct Context {
 
   Job job;
   std::filesystem::path input;
-  Json report = Json::object();     ///< Each stage adds its fields.
-  Json summary;                     ///< What people are shown instead, if the report is too long for them.
-  bool has_console = false;         ///< Standard input and output are this job's own.
-  std::vector<LegendEntry> legend;  ///< What the mesh's colours mean, if they are not its parts'.
+  std::string name;                   ///< For outputs, if not the input's own.
+  std::filesystem::path output_root;  ///< If set, outputs are relative to it, and their folders are made.
+  Json report = Json::object();       ///< Each stage adds its fields.
+  Json summary;                       ///< What people are shown instead, if the report is too long for them.
+  bool has_console = false;           ///< Standard input and output are this job's own.
+  std::vector<LegendEntry> legend;    ///< What the mesh's colours mean, if they are not its parts'.
 };
 
 // Each refuses data of another kind, and says which command would make the right one.

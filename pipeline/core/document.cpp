@@ -1,6 +1,5 @@
 #include "pipeline/core/document.h"
 
-#include "host/support/bytes.h"
 #include "host/support/errors.h"
 #include "host/support/input_file.h"
 #include "host/support/text.h"
@@ -24,16 +23,18 @@ Json parse_json(std::string_view text) {
 }
 
 Json read_document(const std::filesystem::path& path) {
-  constexpr uint64_t most_bytes = 64 << 20;
-  const InputFile file(path);
-  if (file.size() > most_bytes) throw InputError("it is larger than the limit of 64 MiB.");
-  const HostBuffer<char> bytes = file.read_all();
-  std::string decoded;
-  const std::string_view text = decode_text(bytes_in(bytes), decoded);
-  return extension_of(path) == ".toml" ? parse_toml(text) : parse_json(text);
+  return extension_of(path) == ".toml" ? parse_toml(read_text(path)) : parse_json(read_text(path));
 }
 
 }  // namespace
+
+std::string read_text(const std::filesystem::path& path) {
+  constexpr uint64_t most_bytes = 64 << 20;
+  const InputFile file(path);
+  if (file.size() > most_bytes) throw InputError("it is larger than the limit of 64 MiB.");
+  std::string decoded;
+  return std::string(decode_text(file.head(file.size()), decoded));
+}
 
 std::optional<std::filesystem::path> file_of(const Document& document) {
   if (!document.given.is_string()) return std::nullopt;

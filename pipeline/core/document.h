@@ -11,6 +11,9 @@ namespace kigata {
 void use_document(const Document& document, const std::string& option,
                   const std::function<void(const Json&)>& use);
 
+/// As UTF-8. It starts no thread.
+std::string read_text(const std::filesystem::path& path);
+
 /// The file that it names, if any.
 std::optional<std::filesystem::path> file_of(const Document& document);
 

@@ -107,6 +107,11 @@ std::string flag_name(const Option& option);
 /// " Did you mean 'x'?" for the nearest of `known`, if any is near.
 std::string suggestion(const std::string& name, const std::vector<std::string>& known);
 
+/// On one line. A path need not be UTF-8, so what is not is replaced.
+inline std::string to_text(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
 inline Json to_json_array(Vec3d v) { return {v.x + 0.0, v.y + 0.0, v.z + 0.0}; }
 
 }  // namespace kigata

@@ -10,12 +10,15 @@
 namespace kigata {
 namespace {
 
-Json json_from(const toml::node& node) {
+Json json_from(const toml::node& node, const std::string& place, TomlLines* lines) {
+  if (lines != nullptr) (*lines)[place] = node.source().begin.line;
   Json value = node.is_table() ? Json::object() : Json::array();
   if (const toml::table* const table = node.as_table()) {
-    for (const auto& [key, item] : *table) value[std::string(key.str())] = json_from(item);
+    for (const auto& [key, item] : *table)
+      value[std::string(key.str())] = json_from(item, fmt::format("{}/{}", place, key.str()), lines);
   } else if (const toml::array* const array = node.as_array()) {
-    for (const toml::node& item : *array) value.push_back(json_from(item));
+    for (const toml::node& item : *array)
+      value.push_back(json_from(item, fmt::format("{}/{}", place, value.size()), lines));
   } else if (node.is_boolean()) {
     value = node.value_or(false);
   } else if (node.is_integer()) {
@@ -42,9 +45,9 @@ std::string to_toml(const Json& object) {
   return values + tables;
 }
 
-Json parse_toml(std::string_view text) {
+Json parse_toml(std::string_view text, TomlLines* lines) {
   try {
-    return json_from(toml::parse(text));
+    return json_from(toml::parse(text), "", lines);
   } catch (const toml::parse_error& error) {
     throw InputError("line {} is not TOML: {}.", error.source().begin.line,
                      printable(error.description(), 200));

@@ -89,7 +89,7 @@ class OutputFiles {
 
   void write(const std::string& name, const std::function<void(const std::filesystem::path&)>& to) {
     const Feedback::Timer timer(context_.job.feedback, "write");
-    const std::filesystem::path path = output_path(folder_ / name, context_);
+    const std::filesystem::path path = checked_output(folder_ / name, context_);
     to(path);
     report_output(path, context_);
   }

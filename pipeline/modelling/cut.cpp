@@ -123,7 +123,7 @@ Data run_cut(Data data, const CutOptions& options, Context& context) {
   std::vector<Mesh> parts;
   for (size_t i = 0; i < pieces.size(); ++i) {
     const auto path_with = [&](const std::string& extension) {
-      return output_path(folder / fmt::format("piece-{}.{}", i + 1, extension), context);
+      return checked_output(folder / fmt::format("piece-{}.{}", i + 1, extension), context);
     };
     write_mesh(pieces[i].mesh, path_with(options.format), context.job);
     Json entry = {{"path", path_with(options.format).string()},

@@ -56,6 +56,7 @@ Stage lattice_stage() {
   return declare_stage(
       {.name = "lattice",
        .summary = "Turn a dense mesh into a compact lattice of smooth patches",
+       .output = Kind::lattice,
        .examples = {"kigata lattice skull.stl --vertices 2000 --quads -o skull.lattice --preview skull.png",
                     "kigata lattice jaw.stl --tolerance 0.3 --features lines.json -o jaw.step"}},
       OptionTable<LatticeOptions>()
@@ -76,6 +77,7 @@ Stage move_line_stage() {
   return declare_stage(
       {.name = "move-line",
        .summary = "Reshape a lattice by moving one of its feature lines",
+       .output = Kind::lattice,
        .examples = {"kigata move-line head.lattice --line chin --by 0,-4,0 -o planned.lattice"}},
       OptionTable<MoveLineOptions>()
           .add(&MoveLineOptions::line,

@@ -23,12 +23,19 @@ std::string input_name(const fs::path& input) {
 }
 
 fs::path output_path(const fs::path& pattern, const Context& context, const std::string& label) {
+  const std::string name =
+      !context.name.empty() ? context.name : (context.input.empty() ? "model" : input_name(context.input));
   std::string filled;
   for (std::string_view rest = pattern.native(); !rest.empty();) {
     const size_t length = rest.starts_with("{name}") ? 6 : (rest.starts_with("{label}") ? 7 : 1);
-    filled += length == 1 ? std::string(1, rest[0]) : (length == 6 ? input_name(context.input) : label);
+    filled += length == 1 ? std::string(1, rest[0]) : (length == 6 ? name : label);
     rest.remove_prefix(length);
   }
+  return checked_output(context.output_root / filled, context);
+}
+
+fs::path checked_output(const fs::path& filled, const Context& context) {
+  if (!context.output_root.empty()) make_folder(filled.parent_path());
   if (std::error_code missing; fs::equivalent(filled, context.input, missing)) {
     throw InputError("the output would replace the input. Give it another name.");
   }
@@ -37,11 +44,15 @@ fs::path output_path(const fs::path& pattern, const Context& context, const std:
 
 fs::path output_folder(const fs::path& pattern, const Context& context) {
   fs::path folder = output_path(pattern, context);
+  make_folder(folder);
+  return folder;
+}
+
+void make_folder(const fs::path& folder) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error)
     throw NamedInputError("cannot make the folder {}: {}. Choose another.", folder.string(), error.message());
-  return folder;
 }
 
 void write_text_file(const fs::path& path, std::string_view text) {

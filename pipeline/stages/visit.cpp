@@ -174,7 +174,7 @@ void write_visit(const std::filesystem::path& folder, const FittedBody& body, co
                  const Sheet& sheet, Context& context) {
   const Json report = context.report;
   const auto write = [&](const char* name, const auto& to) {
-    const std::filesystem::path path = output_path(folder / name, context);
+    const std::filesystem::path path = checked_output(folder / name, context);
     to(path);
     report_output(path, context);
   };

@@ -79,3 +79,7 @@ def hounsfield(depth):
 def save_nifti(path, voxels, affine):
     nibabel.Nifti1Image(voxels, LPS_TO_RAS @ affine).to_filename(path)
     return path
+
+
+def results_in(folder):
+    return [json.loads(line) for line in Path(folder, "results.jsonl").read_text().splitlines()]

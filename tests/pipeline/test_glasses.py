@@ -46,7 +46,8 @@ def test_eyes_are_found_on_a_head_at_any_angle(seed, with_all_parts, unit):
 
 def test_a_ct_gets_glasses_that_can_be_made():
     Path("mine.toml").write_text(
-        'preset = "browline"\nsize = "52-18-140"\n[lenses]\ntint = "#4060ff"\ntransmittance = 0.3\n[left_lens]\nsphere = -5\n',
+        'preset = "browline"\nsize = "52-18-140"\n[left_lens]\nsphere = -5\n'
+        '[lenses]\ntint = "#4060ff"\ntransmittance = 0.3\n',
         "utf-8-sig",
     )
     report = kigata("glasses", HEAD_CT, "--design", "mine.toml", "--split", "--pixels", 120, "-o", "out")

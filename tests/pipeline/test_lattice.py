@@ -31,7 +31,7 @@ def test_a_lattice_goes_to_every_format(ball):
 
     step = kigata("convert", "ball.lattice", "-o", "ball.step", "--step-tolerance", 1e-3)["step"]
     assert step["error_mm"] <= 1e-3
-    assert read_step("ball.step") == (1, 1, report["patches"], pytest.approx(solid("a.stl").volume, rel=4e-4))
+    assert read_step("ball.step") == (1, 1, report["patches"], pytest.approx(solid(ball).volume, rel=2e-4))
 
 
 def test_step_keeps_a_cavity_and_a_second_solid():

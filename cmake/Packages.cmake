@@ -1,0 +1,59 @@
+# Three layouts of one build: `kigata` and `cuda` for a prefix or a .deb, and `python` for a wheel. The program
+# and the library find their modules at ../lib/kigata, so an installation can be moved.
+include(CMakePackageConfigHelpers)
+
+set(generated "${PROJECT_BINARY_DIR}/generated")
+file(MAKE_DIRECTORY "${generated}")
+find_program(KIGATA_PYTHON python3 REQUIRED)
+add_custom_command(
+  OUTPUT "${generated}/_stages.py" "${generated}/kigata"
+  COMMAND "${KIGATA_PYTHON}" "${PROJECT_SOURCE_DIR}/pipeline/python/write_stages.py" $<TARGET_FILE:kigata> "${generated}/_stages.py"
+  COMMAND kigata completion > "${generated}/kigata"
+  DEPENDS kigata pipeline/python/write_stages.py)
+add_custom_target(packaged ALL DEPENDS "${generated}/_stages.py" kigata_library)
+
+set(modules kigata_archive kigata_drawing kigata_level_set kigata_rays dicom-worker vdb-worker)
+set(template "${KIGATA_MODULE_FOLDER}/legs.obj" "${KIGATA_MODULE_FOLDER}/legs.json")
+
+install(TARGETS kigata DESTINATION bin COMPONENT kigata)
+install(TARGETS kigata_library EXPORT kigata DESTINATION lib COMPONENT kigata)
+install(TARGETS ${modules} DESTINATION lib/kigata COMPONENT kigata)
+install(FILES ${template} DESTINATION lib/kigata COMPONENT kigata)
+install(DIRECTORY pipeline/include/ DESTINATION include COMPONENT kigata)
+install(EXPORT kigata NAMESPACE kigata:: FILE kigata-config.cmake DESTINATION lib/cmake/kigata COMPONENT kigata)
+write_basic_package_version_file("${generated}/kigata-config-version.cmake" COMPATIBILITY AnyNewerVersion)
+install(FILES "${generated}/kigata-config-version.cmake" DESTINATION lib/cmake/kigata COMPONENT kigata)
+install(FILES "${generated}/kigata" DESTINATION share/bash-completion/completions COMPONENT kigata)
+install(DIRECTORY pipeline/examples DESTINATION share/kigata COMPONENT kigata)
+install(DIRECTORY docs DESTINATION share/doc/kigata COMPONENT kigata)
+install(FILES README.md LICENSE DESTINATION share/doc/kigata COMPONENT kigata)
+
+set(in_wheel COMPONENT python EXCLUDE_FROM_ALL)
+install(TARGETS kigata DESTINATION kigata/_files/bin ${in_wheel})
+install(FILES $<TARGET_FILE:kigata_library> DESTINATION kigata/_files/lib RENAME libkigata.so.0 ${in_wheel})
+install(TARGETS ${modules} DESTINATION kigata/_files/lib/kigata ${in_wheel})
+install(FILES ${template} DESTINATION kigata/_files/lib/kigata ${in_wheel})
+install(FILES "${generated}/_stages.py" DESTINATION kigata ${in_wheel})
+
+set(CPACK_COMPONENTS_ALL kigata)
+if(KIGATA_HAS_CUDA)
+  set_target_properties(kigata_cuda PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS kigata_cuda DESTINATION lib/kigata COMPONENT cuda)
+  install(TARGETS kigata_cuda DESTINATION kigata/_files/lib/kigata ${in_wheel})
+  list(APPEND CPACK_COMPONENTS_ALL cuda)
+endif()
+
+# The CUDA module is a package of its own, so that the main one does not depend on NVIDIA's libraries.
+set(CPACK_GENERATOR DEB)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The Kigata project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Closed meshes and measurements from CT volumes and 3D scans")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Surfaces, stocking sizes, lattices, sculpting and spectacle frames. Not a certified medical device.")
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_KIGATA_PACKAGE_NAME kigata)
+set(CPACK_DEBIAN_KIGATA_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_KIGATA_PACKAGE_DEPENDS fonts-dejavu-core)
+set(CPACK_DEBIAN_CUDA_PACKAGE_DEPENDS "kigata (= ${PROJECT_VERSION})")
+include(CPack)

@@ -1,0 +1,76 @@
+#include "pipeline/batch/batch.h"
+
+#include <fcntl.h>
+
+#include "host/support/descriptor.h"
+#include "host/support/errors.h"
+#include "pipeline/batch/fingerprint.h"
+#include "pipeline/batch/inputs.h"
+#include "pipeline/batch/recipe.h"
+#include "pipeline/batch/results.h"
+#include "pipeline/batch/workers.h"
+
+namespace kigata {
+namespace {
+
+/// It ends with this process, however that ends. Some cluster file systems have no locks.
+Descriptor lock_folder(const Ledger& ledger) {
+  Descriptor lock(open(ledger.own_file("lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
+  if (lock.is_open() && lockf(lock.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES))
+    throw NamedInputError("another run is working in {}. Wait for it, or choose another folder.",
+                          ledger.folder().string());
+  return lock;
+}
+
+std::vector<Item> still_to_do(const std::vector<Item>& items, const Ledger& ledger) {
+  std::vector<Item> waiting;
+  for (const Item& item : items) {
+    Json record = ledger.record(item);
+    if (!ledger.stands(record)) {
+      ledger.forget(item);
+    } else if (record["input_signature"] == quick_signature(item.input)) {
+      continue;
+    }
+    waiting.push_back(item);
+  }
+  return waiting;
+}
+
+std::string describe_progress(size_t finished, size_t total, double seconds) {
+  if (finished == 0) return fmt::format("0 of {}", total);
+  const auto left =
+      static_cast<int64_t>(seconds * static_cast<double>(total - finished) / static_cast<double>(finished));
+  return fmt::format("{} of {}, {}:{:02}:{:02} left", finished, total, left / 3600, left / 60 % 60,
+                     left % 60);
+}
+
+}  // namespace
+
+Json run_batch(const Batch& batch, Feedback& feedback) {
+  const Feedback::Timer timer(feedback, "run");
+  Json recipe = read_recipe(batch.pipeline);
+  const std::vector<std::filesystem::path> inputs = expand_inputs(batch.inputs, batch.folder, feedback);
+  const Ledger ledger(batch.folder, std::move(recipe));
+  const Descriptor lock = lock_folder(ledger);
+  const std::vector<Item> items = ledger.name_inputs(inputs);
+  const std::vector<Item> waiting = still_to_do(items, ledger);
+
+  const auto on_progress = [&, start = std::chrono::steady_clock::now()](size_t finished) {
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+    feedback.progress(describe_progress(finished, waiting.size(), spent.count()),
+                      static_cast<double>(finished) / static_cast<double>(waiting.size()));
+  };
+  batch.slurm ? run_on_slurm(waiting, ledger, *batch.slurm, on_progress)
+              : run_in_workers(waiting, ledger, batch.resources, on_progress);
+
+  const Json failures = write_results(items, ledger);
+  Json report = {{"inputs", items.size()},
+                 {"done", items.size() - failures.size()},
+                 {"failed", failures.size()},
+                 {"already_done", items.size() - waiting.size()},
+                 {"results", (batch.folder / "index.html").string()}};
+  if (!failures.empty()) report["failures"] = failures;
+  return report;
+}
+
+}  // namespace kigata

@@ -1,0 +1,42 @@
+// The options of every command, in every front end.
+#pragma once
+
+#include "host/device/devices.h"
+#include "host/support/memory.h"
+#include "pipeline/core/option_table.h"
+
+namespace kigata {
+
+struct RunOptions {
+  std::optional<int64_t> threads;
+  std::string device = "auto";
+  std::string memory;
+
+  /// Zero for all.
+  size_t thread_count() const { return static_cast<size_t>(threads.value_or(0)); }
+
+  DeviceRequest device_request() const {
+    return device == "auto" ? DeviceRequest::automatic
+                            : (device == "cpu" ? DeviceRequest::cpu : DeviceRequest::cuda);
+  }
+
+  uint64_t memory_limit() const {
+    return std::min(available_memory() / 4 * 3, memory.empty() ? UINT64_MAX : parse_byte_count(memory));
+  }
+};
+
+inline const OptionTable<RunOptions>& run_options() {
+  static const OptionTable<RunOptions> table =
+      OptionTable<RunOptions>()
+          .add(&RunOptions::threads, {"threads", "N", "Threads to use. Default: all", 1, 4096})
+          .add(&RunOptions::device, {.name = "device",
+                                     .placeholder = "NAME",
+                                     .help = "Where kernels run",
+                                     .choices = {"auto", "cpu", "cuda"}})
+          .add(&RunOptions::memory,
+               {"memory", "SIZE",
+                "Most memory for voxels and meshes, such as 512M. Default: 3/4 of what is free"});
+  return table;
+}
+
+}  // namespace kigata

@@ -1,0 +1,106 @@
+"""Against a real Slurm of one node, on loopback."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+from program import KIGATA, kigata, refusal, results_in
+from test_run import PIPELINE, save_ball
+
+CONFIGURATION = """
+ClusterName=test
+SlurmctldHost={host}({address})
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser={user}
+SlurmdUser={user}
+AuthInfo=socket={folder}/munge
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}
+SlurmctldPidFile={folder}/controller.pid
+SlurmdPidFile={folder}/node.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+SlurmdParameters=config_overrides
+ReturnToService=2
+NodeName={host} NodeAddr={address} CPUs=2
+PartitionName=short Nodes={host} State=UP
+"""
+
+
+def free_ports(count):
+    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
+    ports = [each.getsockname()[1] for each in sockets]
+    for each in sockets:
+        each.close()
+    return ports
+
+
+def wait_until(is_ready):
+    deadline = time.monotonic() + 60
+    while not is_ready():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        host = socket.gethostname().split(".")[0]
+        address = socket.gethostbyname(host)  # Slurm listens there, whatever it is told.
+        if not address.startswith("127."):
+            pytest.skip("this machine's name is not on loopback")
+        text = CONFIGURATION.format(host=host, address=address, ports=free_ports(2), user=getpass.getuser(), folder=folder)
+        Path(folder, "slurm.conf").write_text(text)
+        Path(folder, "key").write_bytes(os.urandom(128))
+        patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
+        files = [f"--{name}={folder}/{file}" for name, file in (("socket", "munge"), ("key-file", "key"))]
+        files += [f"--{name}-file={folder}/munge.{name}" for name in ("pid", "seed")]
+        daemons = [subprocess.Popen(["/usr/sbin/munged", "--foreground", "--force", *files])]
+        try:
+            wait_until(Path(folder, "munge").exists)
+            daemons += [subprocess.Popen([f"/usr/sbin/{name}", "-D"]) for name in ("slurmctld", "slurmd")]
+            wait_until(lambda: b"idle\n" in subprocess.run(["sinfo", "-ho%t"], capture_output=True, check=False).stdout)
+            yield
+        finally:
+            for daemon in reversed(daemons):
+                daemon.kill()
+                daemon.wait()
+
+
+def lasting(row):
+    return {**row, "report": {**row["report"], "timings_ms": None}}
+
+
+@pytest.mark.usefixtures("slurm")
+def test_a_killed_task_is_made_up_and_the_results_equal_a_local_run():
+    Path("p.toml").write_text(PIPELINE)
+    save_ball("in/0.nii", 60, 128)
+    for number in range(1, 8):
+        shutil.copy("in/0.nii", f"in/{number}.nii")
+    command = ["run", "p.toml", "in", "-o", "far away", "--slurm", "--tasks", "2"]
+    assert "Slurm did not run" in refusal(*command, "--partition", "none")
+
+    command += ["--partition", "short", "--sbatch=--time=5"]
+    with subprocess.Popen([KIGATA, *command], stdout=subprocess.DEVNULL) as run:
+        wait_until(Path("far away/.kigata/records/0.json").exists)
+        job = subprocess.check_output(["squeue", "-ho%F"], text=True).split()[0]
+        subprocess.run(["scancel", f"{job}_0"], check=True)
+    assert run.returncode == 1
+    assert {"Slurm task" in row["error"] for row in results_in("far away") if row["status"] == "failed"} == {True}
+
+    assert 5 <= kigata(*command)["already_done"] < 8
+    kigata("run", "p.toml", "in", "-o", "near")
+    assert list(map(lasting, results_in("far away"))) == list(map(lasting, results_in("near")))
+    assert Path("far away/6.stl").read_bytes() == Path("near/6.stl").read_bytes()
