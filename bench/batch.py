@@ -38,7 +38,9 @@ def seconds(*commands: tuple[object, ...]) -> float:
 
 def batch(recipe: str, *options: object, cores: str = "0,1") -> float:
     (FOLDER / "p.toml").write_text(recipe)
-    return seconds(("taskset", "-c", cores, KIGATA, "run", FOLDER / "p.toml", FOLDER / "in", "-o", fresh_output(), *options))
+    return seconds(
+        ("taskset", "-c", cores, KIGATA, "run", FOLDER / "p.toml", FOLDER / "in", "-o", fresh_output(), *options)
+    )
 
 
 def throughput() -> None:
@@ -52,7 +54,11 @@ def throughput() -> None:
         pictured = batch(recipe) if suffix else two
         out = fresh_output()
         loop = seconds(*((KIGATA, *command, path, "-o", out / (path.stem + suffix)) for path in paths))
-        vtk = f"{run_vtk('each_to_ply', FOLDER / 'in', inputs.BONE, fresh_output() / 'x', repeats=1)[0]['ms'] / 1000:.1f}" if suffix else ""
+        vtk = (
+            f"{run_vtk('each_to_ply', FOLDER / 'in', inputs.BONE, fresh_output() / 'x', repeats=1)[0]['ms'] / 1000:.1f}"
+            if suffix
+            else ""
+        )
         rows.append((name, f"{two:.1f}", f"{pictured:.1f}", f"{one / two:.2f}", f"{loop:.1f}", vtk))
     print_table(("job", "`run`, s", "with thumbnails", "2 cores / 1", "loop of commands", "VTK script"), rows)
 
@@ -60,6 +66,8 @@ def throughput() -> None:
     for count in (100, 1000):
         folder = copies(inputs.head(), count)
         (FOLDER / "p.toml").write_text(SURFACE[: SURFACE.rindex("[[")])
-        peaks.append(run_kigata("run", FOLDER / "p.toml", folder, "-o", fresh_output(), "--no-thumbnails").peak_bytes / MIB)
+        peaks.append(
+            run_kigata("run", FOLDER / "p.toml", folder, "-o", fresh_output(), "--no-thumbnails").peak_bytes / MIB
+        )
     shutil.rmtree(FOLDER)
     print(f"\nThe largest process takes {peaks[0]:.0f} MiB for 100 CTs, and {peaks[1]:.0f} MiB for 1,000.")

@@ -6,4 +6,5 @@ from bench.harness import SCRATCH, run_kigata
 
 def rendering() -> None:
     times = run_kigata("glasses", inputs.head(), "--pixels", 360, "-o", SCRATCH / "glasses").report["timings_ms"]
-    print(f"Three views of 360 x 360 take {times['render'] / 1000:.1f} s, and the whole command {sum(times.values()) / 1000:.1f} s.")
+    render, whole = times["render"] / 1000, sum(times.values()) / 1000
+    print(f"Three views of 360 x 360 take {render:.1f} s, and the whole command {whole:.1f} s.")

@@ -40,7 +40,7 @@ target_link_libraries(import::openvdb INTERFACE TBB::tbb import::imath)
 # Its templates have static members that must be shared with the library, or openvdb::initialize crashes.
 target_compile_options(import::openvdb INTERFACE -fvisibility=default)
 
-if(KIGATA_TESTS OR KIGATA_BENCH)
+if(KIGATA_TESTS OR KIGATA_BENCH OR KIGATA_FUZZ)
   kigata_import(import::opensubdiv HEADER opensubdiv/version.h LIBRARY osdCPU)
 endif()
 

@@ -23,7 +23,7 @@ kigata cut "$out/printable.stl" --plane 0,0,110,0,0.15,1 --near 0,-80,120 --saw 
 
 kigata surface "$ct" --iso=skin --smooth volume --keep-largest --fill-cavities --triangles 60000 -o "$out/skin.ply"
 kigata lattice "$out/skin.ply" --vertices 3000 --quads -o "$out/skin.lattice"
-kigata sculpt "$out/skin.lattice" --edits '[{"at": [0, -110, 36], "to": [0, -122, 42], "radius": 30}]' -o "$out/sculpted.obj"
+kigata sculpt "$out/skin.lattice" --edits '[{"at": [0, -110, 36], "to": [0, -115, 39], "radius": 30}]' -o "$out/sculpted.obj"
 kigata subdivide "$out/sculpted.obj" --limit --preview "$out/sculpted.png" --view 55,5
 
 kigata glasses "$ct" -o "$out/glasses"

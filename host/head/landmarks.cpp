@@ -46,7 +46,7 @@ class EyeRelief {
  private:
   static constexpr int size = 72;
 
-  double height_at(int x, int z) const { return heights_[static_cast<size_t>(x * size + z + size / 2)]; }
+  double height_at(int x, int z) const { return heights_.begin()[x * size + z + size / 2]; }
 
   /// Its middle, with y from the surface; its radius; and how far the window is from it.
   std::tuple<Vec3d, double, double> sphere_at(int x, int z) const {

@@ -41,6 +41,7 @@ Mesh lattice_view(const Lattice& lattice) {
   }
   std::vector<Mesh> parts;
   parts.push_back(tessellate(lattice, sides.size() < 3000 ? 12 : default_segments));
+  parts[0].parts.resize(1);
   const Vec3d origin = parts[0].origin;
   const double radius = bounding_box(parts[0].points).diagonal() / 2200;
   parts.push_back(wires_along(curves, radius, {"", Colour{130, 122, 110}}, origin));

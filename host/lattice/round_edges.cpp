@@ -42,6 +42,7 @@ class EdgeRounder {
     const VertexKind kind = topology_.kind(vertex);
     const std::vector<Sector> sectors = topology_.sectors(vertex);
     std::vector<Vec3d> normals;
+    normals.reserve(sectors.size());
     for (const Sector sector : sectors) normals.push_back(anchor_of(topology_, points_, sector, kind).normal);
     const std::vector<Vec3d> ends =
         kind == VertexKind::smooth ? std::vector<Vec3d>() : sharp_tangents(vertex, sectors, normals);

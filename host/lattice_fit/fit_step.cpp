@@ -82,8 +82,10 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     differentiate_anchors();
   }
 
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): that is how EigenBase is extended.
   Eigen::Index rows() const { return static_cast<Eigen::Index>(per_vertex * cage_.points.size()); }
   Eigen::Index cols() const { return rows(); }
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
   Eigen::VectorXf operator*(const Eigen::VectorXf& unknowns) const {
     const Eigen::VectorXf changes = anchor_rates_ * unknowns;

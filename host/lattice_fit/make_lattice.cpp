@@ -44,7 +44,7 @@ Lattice fitted(const MarkedMesh& fine, const FitTarget& target, const LatticeGoa
 }
 
 /// Quadrics see curvature, which patches follow at no cost, and not the detail that they miss. So each vertex
-/// is weighted by the error that a trial lattice has round it.
+/// is weighted by the error that a trial lattice has round it, and more if its own is outstanding.
 void weight_by_error(MarkedMesh& fine, const Lattice& trial, const FitTarget& target) {
   const std::vector<float> needs = target.needs(trial);
   const Mesh anchors = [&] {
@@ -53,12 +53,21 @@ void weight_by_error(MarkedMesh& fine, const Lattice& trial, const FitTarget& ta
     return with_origin(mesh_from(cage), {});
   }();
   const std::unique_ptr<TriangleIndex> index = index_triangles(anchors);
+  const std::unique_ptr<TriangleIndex> surface = index_triangles(with_origin(tessellate(trial, 2), {}));
+  std::vector<float> misses(fine.weights.size());
+  parallel_for_heavy(misses.size(), [&](size_t i) {
+    misses[i] = surface->nearest(fine.mesh.points[i], INFINITY).value_or(NearestPoint{}).distance;
+  });
+  const auto usual =
+      static_cast<float>(parallel_reduce(misses.size(), 1e-30, [&](size_t i) { return misses[i]; }) /
+                         static_cast<double>(misses.size()));
   parallel_for_heavy(fine.weights.size(), [&](size_t i) {
     const uint32_t triangle = index->nearest(fine.mesh.points[i], INFINITY).value_or(NearestPoint{}).triangle;
     float need = 0;
     for (size_t corner = 0; corner < 3; ++corner)
       need += needs[anchors.corners[size_t{3} * triangle + corner]] / 3;
-    fine.weights[i] *= std::clamp(need, 0.1F, 10.0F);
+    fine.weights[i] *=
+        std::clamp(need, 0.1F, 10.0F) * std::clamp(std::pow(misses[i] / (3 * usual), 3.0F), 1.0F, 50.0F);
   });
 }
 

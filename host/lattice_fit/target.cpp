@@ -193,7 +193,7 @@ std::vector<float> FitTarget::needs(const Lattice& lattice) const {
   double total = 1e-30;
   for (const Pull& pull : pulls) {
     const std::span<const uint32_t> vertices = cage.face(faces[pull.patch]);
-    const float error = pull.weight * pull.weight * std::pow(std::abs(pull.distance), 1.8F);
+    const float error = pull.weight * pull.weight * std::pow(std::abs(pull.distance), 1.6F);
     for (const uint32_t vertex : vertices) needs[vertex] += error / static_cast<float>(vertices.size());
     total += error;
   }

@@ -81,7 +81,10 @@ std::string describe_byte_count(uint64_t bytes) {
   if (bytes < 1000) return fmt::format("{} bytes", bytes);
   auto amount = static_cast<double>(bytes) / 1024;
   std::string_view prefixes = "KMGTPE";
-  for (; amount >= 999.5; amount /= 1024) prefixes.remove_prefix(1);
+  while (amount >= 999.5) {
+    amount /= 1024;
+    prefixes.remove_prefix(1);
+  }
   return fmt::format("{:.3g} {}iB", amount, prefixes[0]);
 }
 

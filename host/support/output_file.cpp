@@ -114,7 +114,7 @@ void OutputFile::append(const InputFile& file) {
   for_each_block(file, [&](uint64_t, std::string_view bytes) { append(bytes); });
 }
 
-void OutputFile::append(ScratchFile scratch) {
+void OutputFile::append(ScratchFile scratch) {  // NOLINT(performance-unnecessary-value-param): it is used up.
   constexpr uint64_t step = 32 << 20;
   for (uint64_t start = 0; start < scratch.size(); start += step) {
     append(scratch.range(start, std::min(step, scratch.size() - start)));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <stdexcept>
 
 namespace kigata::polygonize {
 namespace {
@@ -118,7 +119,8 @@ constexpr CellTriangles triangulate(uint32_t cell_case, const CellPolygons& poly
   const uint8_t* edges = polygons.edges;
   for (const uint8_t sides : std::span(polygons.sides, polygons.polygon_count)) {
     const Triangulation triangulation({edges, sides});
-    if (triangulation.cost() >= forbidden) throw "a polygon needs a diagonal in a cell face";
+    if (triangulation.cost() >= forbidden)
+      throw std::logic_error("a polygon needs a diagonal in a cell face");
     triangulation.append(0, sides - 1U, cell_case, cell);
     edges += sides;
   }

@@ -110,7 +110,8 @@ void write_frame(const Glasses& glasses, const Head& head, bool is_split, Output
   files.write("frame.stl", frame);
   std::vector<Mesh> pieces = is_split ? frame_in_three_pieces(glasses, context.job) : std::vector<Mesh>();
   for (const Mesh& piece : pieces) files.write(piece.parts[0].name + ".stl", piece);
-  files.write("frame.3mf", is_split ? join(std::move(pieces)) : share(frame));
+  const Mesh all = is_split ? join(std::move(pieces)) : share(frame);
+  files.write("frame.3mf", all);
 
   Mesh worn = seated(frame, glasses.seat);
   const double depth = std::max(-clearance_of(worn, head.skin), 0.0);

@@ -8,7 +8,7 @@
 
 namespace kigata {
 
-struct __attribute__((visibility("hidden"))) Model::Content {
+struct Model::Content {
   Data data;
   std::filesystem::path input;  ///< The file that it came from.
 

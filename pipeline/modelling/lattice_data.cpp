@@ -9,7 +9,7 @@
 namespace kigata {
 namespace {
 
-const std::vector<std::string> mode_names{"paint", "snap", "move", "split"};
+constexpr std::array mode_names{"paint", "snap", "move", "split"};
 
 struct FeatureKeys {
   std::string name, mode;
@@ -23,7 +23,7 @@ struct FeatureKeys {
 FeatureKeys feature_keys(const Json& given) {
   return OptionTable<FeatureKeys>()
       .add(&FeatureKeys::name, {"name"})
-      .add(&FeatureKeys::mode, {.name = "mode", .choices = mode_names})
+      .add(&FeatureKeys::mode, {.name = "mode", .choices = {mode_names.begin(), mode_names.end()}})
       .add(&FeatureKeys::points, {"points"})
       .add(&FeatureKeys::screen, {"screen"})
       .add(&FeatureKeys::camera, {"camera"})

@@ -37,7 +37,9 @@ Place = str | os.PathLike[str]
 def function_for(stage: dict[str, Any]) -> str:
     names = {option["name"] + "_" * keyword.iskeyword(option["name"]): option for option in stage["options"]}
     required = [f"{name}: {TYPES[option['type']]}" for name, option in names.items() if option["required"]]
-    optional = [f"{name}: {TYPES[option['type']]} | None = None" for name, option in names.items() if not option["required"]]
+    optional = [
+        f"{name}: {TYPES[option['type']]} | None = None" for name, option in names.items() if not option["required"]
+    ]
     source = "None" if stage["input"] == "nothing" else "source"
     parameters = ", ".join(["source: Input"] * (source != "None") + required + ["*"] + optional)
     result = {"mesh": "Mesh", "lattice": "Lattice", "anything": "Any"}.get(stage["output"], "Model")

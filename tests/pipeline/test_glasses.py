@@ -1,9 +1,9 @@
 import json
-import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tomllib
 import trimesh
 from cad import read_step
 from PIL import Image

@@ -104,3 +104,15 @@ def test_a_real_skull_takes_2000_vertices(quads):
     error = kigata("compare", skull, "skull.lattice", "--samples", 20000)
     assert error["mean_percent"] <= 0.018
     assert error["max_percent"] <= 0.25
+
+
+def test_a_file_of_version_1_keeps_its_surface_and_lines():
+    stored = (
+        "4b474c540100f98335a46626b1d3524e0f4a18e4b5d179d07ef0a2e747e5b0c2313a189cd5e167ca8a66481de0915fbda150"
+        "8cee4bdf16bf6db281dbe6788d335fb8709bba658e848e4ca4a8145fa14e12760166489f3dc7841d9c5723b62e08145e92be"
+        "d89f4e27f1f8907cad35e5dcef99e60850bc8f00cddd77eb1e4a870f415a7b296edf9146afb64a0a"
+    )
+    Path("old.lattice").write_bytes(bytes.fromhex(stored))
+    report = kigata("info", "old.lattice")
+    assert (report["lattice"]["vertices"], report["lattice"]["lines"][0]["name"]) == (12, "a")
+    assert report["volume"] == pytest.approx(333537.0, rel=1e-6)

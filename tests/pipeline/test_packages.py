@@ -24,7 +24,7 @@ def call(*words):
 
 @pytest.fixture(scope="module")
 def packages():
-    call(ROOT / "run", "package")
+    """`./run test` has made them."""
     return ROOT / "build/packages"
 
 
@@ -77,7 +77,9 @@ def test_arrays_are_shared_and_never_changed(kigata):
     assert np.array_equal(triangles, mesh.triangles)
     lattice = kigata.lattice(own, vertices=60, quads=True)
     assert kigata.compare(own, kigata.convert(lattice, segments=8)).report["mean_mm"] < 0.05
-    assert kigata.section(own, z=[0]).report["sections"][0]["loops"][0]["girth_mm"] == pytest.approx(30 * np.pi, rel=0.01)
+    assert kigata.section(own, z=[0]).report["sections"][0]["loops"][0]["girth_mm"] == pytest.approx(
+        30 * np.pi, rel=0.01
+    )
 
 
 def test_errors_are_exceptions_and_functions_are_typed(kigata):

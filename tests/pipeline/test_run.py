@@ -50,7 +50,7 @@ def test_one_bad_input_fails_alone_and_names_do_not_clash(pipeline):
         assert len(row["input_hash"]) == 32
         alone = kigata("surface", path, "--triangles", 500, "-o", "alone.stl")
         assert solid(Path("out", *row["outputs"])).volume / 1000 == pytest.approx(alone["volume_ml"])
-    table = list(csv.DictReader(Path("out/results.csv").open(encoding="utf-8-sig")))
+    table = list(csv.DictReader(Path("out/results.csv").read_text("utf-8-sig").splitlines()))
     assert [row["status"] for row in table].count("done") == 3
     assert (table[0]["name"], table[0]["triangles"]) == ("'=1+<b>", "500")
     assert "1+<b>" not in Path("out/index.html").read_text()
@@ -84,7 +84,9 @@ def test_a_killed_run_is_made_up(pipeline, victim):
     save_ball("in/0.nii", 40, 90)
     for number in range(1, 12):
         shutil.copy("in/0.nii", f"in/{number}.nii")
-    with subprocess.Popen([KIGATA, "run", pipeline, "in", "-o", "out", "--jobs", "1"], stdout=subprocess.DEVNULL) as run:
+    with subprocess.Popen(
+        [KIGATA, "run", pipeline, "in", "-o", "out", "--jobs", "1"], stdout=subprocess.DEVNULL
+    ) as run:
         while len(list(Path("out/.kigata/records").glob("*.json"))) < 2:
             time.sleep(0.005)
         worker = int(Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text())

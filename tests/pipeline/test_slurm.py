@@ -61,7 +61,9 @@ def slurm():
         address = socket.gethostbyname(host)  # Slurm listens there, whatever it is told.
         if not address.startswith("127."):
             pytest.skip("this machine's name is not on loopback")
-        text = CONFIGURATION.format(host=host, address=address, ports=free_ports(2), user=getpass.getuser(), folder=folder)
+        text = CONFIGURATION.format(
+            host=host, address=address, ports=free_ports(2), user=getpass.getuser(), folder=folder
+        )
         Path(folder, "slurm.conf").write_text(text)
         Path(folder, "key").write_bytes(os.urandom(128))
         patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")

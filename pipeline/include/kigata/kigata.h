@@ -52,7 +52,7 @@ class Model {
   /// A lattice is tessellated. Throws BadInput for a volume.
   MeshArrays mesh() const;
 
-  struct Content;
+  struct __attribute__((visibility("hidden"))) Content;
 
  private:
   friend Result run(const std::string& stage, const Model& input, const Options& options);

@@ -60,7 +60,9 @@ class Volume(Model):
         if self._is_turned:
             array, steps = array.T, steps[[2, 1, 0, 3]]
         array = np.require(array, requirements=["F", "A"])
-        self._adopt(call("make volume", voxels=_lend(array), type=array.dtype.name, size=array.shape, steps=steps), [array])
+        self._adopt(
+            call("make volume", voxels=_lend(array), type=array.dtype.name, size=array.shape, steps=steps), [array]
+        )
 
     _is_turned = False
 
