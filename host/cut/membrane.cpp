@@ -97,10 +97,13 @@ void relax_from(EditableMesh& mesh, uint32_t first) {
     float weights = 0;
     for (const uint32_t corner : mesh.fan(vertex)) {
       const Triangle<float> triangle = mesh.triangle_at(corner);
-      const float weight = 1 / (length(triangle[1] - triangle[0]) + 1e-20F);
       normal += area_vector(triangle);
-      pull += (triangle[1] - triangle[0]) * weight;
-      weights += weight;
+      for (const uint32_t end : {next_corner(corner), previous_corner(corner)}) {
+        const uint32_t facing = next_corner(corner) + previous_corner(corner) - end;
+        const float weight = std::fmin(std::fmax(cotangent_at(mesh.triangle_at(facing)), 0.01F), 100.0F);
+        pull += (mesh.position(mesh.from(end)) - triangle[0]) * weight;
+        weights += weight;
+      }
     }
     mesh.move(vertex, mesh.position(vertex) + normalized(normal) * dot(pull / weights, normalized(normal)));
   }
@@ -119,7 +122,7 @@ EditableMesh film_in(std::span<const Vec3f> ring) {
         film.split_triangle(corner / 3 - 1, (t[0] + t[1] + t[2]) / 3);
     }
     flip_to_delaunay(film);
-    for (int sweep = 0; sweep < 120; ++sweep) relax_from(film, static_cast<uint32_t>(ring.size()));
+    for (int sweep = 0; sweep < 60; ++sweep) relax_from(film, static_cast<uint32_t>(ring.size()));
   }
   return film;
 }

@@ -25,9 +25,9 @@ Mesh take_mesh(Data data, Context& context) {
   return mesh;
 }
 
-Lattice take_lattice(Data data, Context& context) {
+Lattice take_lattice(Data data) {
   if (auto* const lattice = std::get_if<Lattice>(&data)) return std::move(*lattice);
-  return {cage_from(take_mesh(std::move(data), context)), {}};
+  throw InputError("it is no lattice. Make one with 'kigata lattice'.");
 }
 
 Mesh read_other_mesh(const std::filesystem::path& path, Context& context) {

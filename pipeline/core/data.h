@@ -42,8 +42,7 @@ Mesh take_mesh_or_points(Data data, Context& context);
 /// A whole mesh with triangles, in millimetres.
 Mesh take_mesh(Data data, Context& context);
 
-/// A lattice, or a mesh's polygons as one.
-Lattice take_lattice(Data data, Context& context);
+Lattice take_lattice(Data data);
 
 /// A stage's second input, from the file that `other_mesh_option` names. It has triangles, in millimetres.
 Mesh read_other_mesh(const std::filesystem::path& path, Context& context);

@@ -41,7 +41,7 @@ struct MoveLineOptions {
 };
 
 Data run_move_line(Data data, const MoveLineOptions& options, Context& context) {
-  Lattice lattice = take_lattice(std::move(data), context);
+  Lattice lattice = take_lattice(std::move(data));
   const double usual = std::max(3 * length(options.by), bounding_box(lattice.cage.points).diagonal() / 20);
   const double radius = options.radius.value_or(usual);
   move_line(lattice, lattice.line(options.line), options.by, radius);

@@ -1,6 +1,5 @@
 #include "host/sculpt/fit_cage.h"
 #include "host/subdivision/subdivision.h"
-#include "host/support/errors.h"
 #include "pipeline/modelling/cage_data.h"
 #include "pipeline/modelling/lattice_data.h"
 #include "pipeline/stages/stages.h"
@@ -44,9 +43,7 @@ Cage fitted_to(const Lattice& lattice, const CageOptions& options, Context& cont
 }
 
 Data run_cage(Data data, const CageOptions& options, Context& context) {
-  const auto* const lattice = std::get_if<Lattice>(&data);
-  if (lattice == nullptr) throw InputError("it is no lattice. Make one with 'kigata lattice --quads'.");
-  return mesh_from(fitted_to(*lattice, options, context));
+  return mesh_from(fitted_to(take_lattice(std::move(data)), options, context));
 }
 
 }  // namespace

@@ -70,13 +70,20 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
   if (const auto* const opened = std::get_if<OpenedVolume>(&data);
       opened != nullptr && is_volume_output(path)) {
     write_volume(opened->volume, path, context.job);
-  } else if (is_lattice_file(path)) {
-    data = take_lattice(std::move(data), context);
-    write_lattice(std::get<Lattice>(data), path);
   } else if (is_step_output(path)) {
     write_as_step(data, options, path, context);
-  } else if (std::holds_alternative<Lattice>(data) && extension_of(path) == ".obj") {
-    write_mesh(mesh_from(std::get<Lattice>(data).cage), path, context.job);
+  } else if (const auto* const lattice = std::get_if<Lattice>(&data);
+             lattice != nullptr && !is_volume_output(path)) {
+    is_lattice_file(path)
+        ? write_lattice(*lattice, path)
+        : write_mesh(extension_of(path) == ".obj" ? mesh_from(lattice->cage) : tessellate(*lattice), path,
+                     context.job);
+  } else if (is_lattice_file(path)) {
+    data = take_mesh(std::move(data), context);
+    context.job.feedback.warn(
+        "The mesh's polygons became the lattice's cage, so its surface is rounded off. 'kigata lattice' fits "
+        "one.");
+    write_lattice({cage_from(std::get<Mesh>(data)), {}}, path);
   } else if (extension_of(path) == ".vdb") {
     data = take_mesh(std::move(data), context);
     Solids(std::nullopt, context.job).write(std::get<Mesh>(data), path);

@@ -76,7 +76,7 @@ TEST(Lattice, KeepsAnOpenMeshsBorder) {
 TEST(Lattice, HalvesTheErrorInAWeightedBox) {
   const Box box{{8, -12, -12}, {30, 12, 12}};
   const auto error_in_box = [&](const Features& features) {
-    const Mesh surface = tessellate(made_from(lumpy_ball(), {150}, features).lattice);
+    const Mesh surface = tessellate(made_from(lumpy_ball(), {80}, features).lattice);
     const HostBuffer<float> errors = surface_distance(lumpy_ball(), surface, 100).at_vertices;
     return parallel_reduce(errors.size(), 0.0,
                            [&](size_t i) { return box.contains(lumpy_ball().position(i)) ? errors[i] : 0; });
