@@ -24,7 +24,8 @@ def test_every_example_in_the_help_is_valid_usage():
     [
         ("surfac a.nii", "Did you mean 'surface'?"),
         ("surface ball.nii.gz", "-o FILE"),
-        ("surface ball.nii.gz -o a.step", ".stl, .ply"),
+        ("surface ball.nii.gz -o a.iges", ".stl, .ply"),
+        ("surface ball.nii.gz -o a.step", "kigata lattice"),
         ("surface ball.nii.gz -o nowhere/a.stl", "folder exists"),
         ("surface ball.nii.gz -o a.stl --iso=soft", "bone, skin or auto"),
         ("surface ball.nii.gz -o a.stl --memory lots", "512M"),
