@@ -4,7 +4,8 @@ target_compile_definitions(kigata_pipeline PUBLIC KIGATA_VERSION="${PROJECT_VERS
 # No time goes here, and the JSON templates compile much faster.
 target_compile_options(kigata_pipeline PRIVATE -O1)
 
-add_executable(kigata cli/command.cpp cli/declarations.cpp cli/main.cpp cli/run_command.cpp cli/summary.cpp)
+add_executable(kigata cli/command.cpp cli/completion.cpp cli/main.cpp cli/run_command.cpp cli/server_commands.cpp
+                      cli/summary.cpp)
 target_link_libraries(kigata PRIVATE kigata_pipeline import::cli11)
 target_compile_options(kigata PRIVATE -O1)
 kigata_compile_by_folder(kigata)
@@ -20,3 +21,6 @@ target_compile_options(kigata_library PRIVATE -O1)
 target_link_libraries(kigata_library PRIVATE kigata_pipeline)
 target_link_options(kigata_library PRIVATE LINKER:--exclude-libs,ALL)
 kigata_compile_by_folder(kigata_library)
+
+add_subdirectory(server)
+add_subdirectory(web)

@@ -20,6 +20,8 @@ namespace {
 namespace tag {
 constexpr uint32_t image_type = 0x0008'0008, instance_uid = 0x0008'0018, modality = 0x0008'0060,
                    series_description = 0x0008'103E;
+constexpr uint32_t character_set = 0x0008'0005, class_uid = 0x0008'0016, study_date = 0x0008'0020,
+                   study_uid = 0x0020'000D;
 constexpr uint32_t patient_name = 0x0010'0010, patient_id = 0x0010'0020;
 constexpr uint32_t echo_number = 0x0018'0086;
 constexpr uint32_t series_uid = 0x0020'000E, series_number = 0x0020'0011, acquisition_number = 0x0020'0012,
@@ -215,18 +217,40 @@ bool are_plain_pixels_at(const InputFile& file, uint64_t offset, gdcm::TransferS
          offset + needed <= file.size();
 }
 
+Tags read_header(std::istream& stream, gdcm::Reader& reader) {
+  reader.SetStream(stream);
+  if (!reader.ReadUpToTag(gdcm::Tag(tag::pixel_data), {gdcm::Tag(tag::pixel_data)}))
+    throw damaged("its DICOM header cannot be read");
+  return Tags(reader.GetFile().GetDataSet());
+}
+
 }  // namespace
+
+std::string identify(const InputFile& file) {
+  FileStreamBuffer buffer(inflated_copy(file).value_or(file));
+  std::istream stream(&buffer);
+  gdcm::Reader reader;
+  const Tags tags = read_header(stream, reader);
+  IdentityRecord record{{},
+                        tags.short_text(tag::character_set),
+                        tags.short_text(tag::patient_id),
+                        tags.short_text(tag::study_uid),
+                        tags.short_text(tag::series_uid),
+                        tags.short_text(tag::instance_uid),
+                        tags.short_text(tag::class_uid),
+                        tags.short_text(tag::study_date),
+                        tags.short_text(tag::modality),
+                        tags.short_text(tag::series_description)};
+  tags.text(tag::patient_name).copy(record.patient_name.data(), record.patient_name.size());
+  return std::string(bytes_of(record));
+}
 
 std::string describe(const InputFile& file) {
   const std::optional<InputFile> inflated = inflated_copy(file);
   FileStreamBuffer buffer(inflated.value_or(file));
   std::istream stream(&buffer);
   gdcm::Reader reader;
-  reader.SetStream(stream);
-  if (!reader.ReadUpToTag(gdcm::Tag(tag::pixel_data), {gdcm::Tag(tag::pixel_data)}))
-    throw damaged("its DICOM header cannot be read");
-
-  const Tags tags(reader.GetFile().GetDataSet());
+  const Tags tags = read_header(stream, reader);
   FileRecord record = file_record(tags);
   const auto offset = static_cast<uint64_t>(stream.tellg());
   if (!inflated &&

@@ -98,6 +98,7 @@ int main() {
   return serve_requests(
       [&](const WorkerRequest& request, const InputFile& file) {
         if (request.operation == dicom::describe_file) return dicom::describe(file);
+        if (request.operation == dicom::identify_file) return dicom::identify(file);
         if (!image || image_key != request.file_key) {
           image.reset();
           image = std::make_unique<dicom::OpenImage>(file);

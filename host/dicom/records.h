@@ -12,6 +12,7 @@ namespace kigata::dicom {
 enum Operation : uint8_t {
   describe_file,  ///< Answers with a FileRecord, then a FrameRecord for each frame.
   decode_frame,   ///< Answers with the pixels of frame `first`.
+  identify_file,  ///< Answers with an IdentityRecord.
 };
 
 /// Padded with zeros. DICOM's identifiers have at most 64 characters.
@@ -27,7 +28,7 @@ struct PixelFormat {
 };
 
 struct FileRecord {
-  uint64_t patient = 0;  ///< A hash: the name and ID never leave the worker.
+  uint64_t patient = 0;  ///< A hash, so that a reader of volumes never has the name or the ID.
   ShortText series_uid{}, instance_uid{}, description{}, modality{};
   int64_t series_number = 0;
   PixelFormat pixels;
@@ -37,6 +38,13 @@ struct FileRecord {
   bool is_localizer = false;
   bool is_colour = false;
   bool has_value_table = false;  ///< A Modality LUT, instead of a slope and an intercept.
+};
+
+/// In the file's own character set.
+struct IdentityRecord {
+  std::array<char, 256> patient_name{};
+  ShortText character_set{}, patient_id{}, study_uid{}, series_uid{}, instance_uid{}, class_uid{},
+      study_date{}, modality{}, description{};
 };
 
 struct FrameRecord {

@@ -53,6 +53,11 @@ class SheetMaker {
                                        crotch_ ? std::optional((knee + crotch) / 2) : std::nullopt));
     leg.points.push_back(level_reading(side, "G", "50 mm under the crotch",
                                        crotch_ ? std::optional(crotch - 50) : std::nullopt));
+    for (const double height : options_.extra_heights) {
+      Turn turn = tape_.level_turn(side, height);
+      if (height > crotch_.value_or(INFINITY)) turn = {{}, "it is above the crotch"};
+      leg.extra.push_back({"extra", "chosen", height, std::move(turn)});
+    }
     if (options_.between) leg.between = volume(side, *options_.between);
     return leg;
   }

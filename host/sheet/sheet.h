@@ -33,6 +33,7 @@ struct LimbVolume {
 struct LegSheet {
   std::vector<ProfileLevel> profile;
   std::vector<Reading> points;
+  std::vector<Reading> extra;  ///< At `SheetOptions::extra_heights`.
   double foot_length = 0, heel_to_ball = 0;
   LimbVolume volume;
   std::optional<LimbVolume> between;
@@ -66,6 +67,7 @@ Override parse_override(std::string_view text);
 struct SheetOptions {
   std::vector<Override> overrides;
   std::optional<Interval> between;
+  std::vector<double> extra_heights;
 };
 
 Sheet measure_legs(const FittedBody& body, const Tape& tape, const SheetOptions& options);

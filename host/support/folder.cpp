@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/support/confinement.h"
 #include "host/support/errors.h"
 
 namespace kigata {
@@ -30,6 +31,7 @@ std::vector<std::string> DiskFolder::list() const {
 }
 
 bool DiskFolder::contains(const std::string& name) const {
+  check_within_confinement(root_ / name);
   std::error_code missing;
   return fs::is_regular_file(root_ / name, missing);
 }

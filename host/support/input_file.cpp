@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "host/support/confinement.h"
 #include "host/support/errors.h"
 #include "host/support/memory.h"
 #include "host/support/text.h"
@@ -15,6 +16,7 @@
 namespace kigata {
 
 InputFile::InputFile(const std::filesystem::path& path) {
+  check_within_confinement(path);
   // Without O_NONBLOCK, opening a pipe would wait for a writer.
   Descriptor opened(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   struct stat status{};

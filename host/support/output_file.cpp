@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "host/support/bytes.h"
+#include "host/support/confinement.h"
 #include "host/support/errors.h"
 
 namespace kigata {
@@ -76,6 +77,7 @@ void materialise(const InputFile& content, const fs::path& path, const std::stri
 
 /// Follows links, so that writing through one replaces its target.
 fs::path resolved(const fs::path& path) {
+  check_within_confinement(path);
   std::error_code error;
   const fs::path target = fs::weakly_canonical(fs::absolute(path), error);
   if (error) throw NamedInputError("{}: {}. Choose another output.", path.string(), error.message());

@@ -119,6 +119,7 @@ void Worker::start() {
   posix_spawn_file_actions_adddup2(&actions, theirs.get(), worker_wire::socket_number);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  posix_spawn_file_actions_addclosefrom_np(&actions, worker_wire::socket_number + 1);
   std::string path = (module_folder() / program_).string();
   const std::array<char*, 2> arguments{path.data(), nullptr};
   const int error = posix_spawn(&process_, path.c_str(), &actions, nullptr, arguments.data(), environ);

@@ -33,6 +33,8 @@ std::vector<fs::path> files_of(const fs::path& input) {
   return files;
 }
 
+}  // namespace
+
 std::string hash_of_file(const fs::path& path) {
   const InputFile file(path);
   const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
@@ -45,8 +47,6 @@ std::string hash_of_file(const fs::path& path) {
   }
   return in_hex(XXH3_128bits_digest(state.get()));
 }
-
-}  // namespace
 
 std::string hash_of_text(std::string_view text) { return in_hex(XXH3_128bits(text.data(), text.size())); }
 

@@ -8,6 +8,7 @@
 namespace kigata {
 
 std::string hash_of_text(std::string_view text);
+std::string hash_of_file(const std::filesystem::path& path);
 
 /// Of a lone file, it is that of its bytes.
 std::string content_hash(const std::filesystem::path& input);

@@ -6,6 +6,7 @@
 #include "host/support/input_file.h"
 #include "host/support/text.h"
 #include "pipeline/batch/fingerprint.h"
+#include "pipeline/batch/stage_order.h"
 #include "pipeline/core/document.h"
 #include "pipeline/core/toml.h"
 #include "pipeline/stages/stages.h"
@@ -36,7 +37,9 @@ class RecipeChecker {
       if (!entry.is_object() || !entry.value("use", Json()).is_string())
         throw InputError("say which stage this is, as in use = \"surface\".");
       stage = &find_stage(entry["use"].get<std::string>());
-      check_order(*stage, index);
+      if (stage->input == Kind::nothing)
+        throw InputError("'{}' does not work on one input, so it is only a command.", stage->name);
+      order_.append(*stage);
     });
     for (auto&& [key, value] : entry.items()) {
       if (key != "use") at(key, [&, &key = key, &value = value] { check_option(*stage, key, value); });
@@ -56,17 +59,6 @@ class RecipeChecker {
   void at(const std::string& key, const std::function<void()>& work) {
     const auto line = lines_.contains(place_ + "/" + key) ? lines_[place_ + "/" + key] : lines_[place_];
     within(fmt::format("{}, line {}", path_.string(), line), work);
-  }
-
-  void check_order(const Stage& stage, size_t index) {
-    if (stage.input == Kind::nothing)
-      throw InputError("'{}' does not work on one input, so it is only a command.", stage.name);
-    if (stage.input == Kind::file && index > 0) throw InputError("'read' can only be first.");
-    if (flowing_ == Kind::nothing)
-      throw InputError("the stage before passes nothing on, so it must be last.");
-    if (stage.input == Kind::volume && flowing_ != Kind::anything)
-      throw InputError("'{}' needs a volume, and gets a mesh.", stage.name);
-    if (stage.output != Kind::file && stage.output != Kind::anything) flowing_ = stage.output;
   }
 
   void check_option(const Stage& stage, const std::string& key, Json& value) {
@@ -92,7 +84,7 @@ class RecipeChecker {
   std::filesystem::path path_;
   TomlLines lines_;
   std::string place_;
-  Kind flowing_ = Kind::anything;
+  StageOrder order_;
   std::set<std::string> outputs_;
 };
 
@@ -121,7 +113,9 @@ Json read_recipe(const std::filesystem::path& path) {
 
 std::vector<Step> steps_of(const Json& recipe) {
   std::vector<Step> steps;
-  if (recipe.at(0).at("use") != "read") steps.push_back(find_stage("read").configure(Json::object()));
+  const Kind first = find_stage(recipe.at(0).at("use").get<std::string>()).input;
+  if (first != Kind::file && first != Kind::nothing)
+    steps.push_back(find_stage("read").configure(Json::object()));
   for (const Json& entry : recipe)
     steps.push_back(find_stage(entry.at("use").get<std::string>()).configure(options_of(entry)));
   return steps;

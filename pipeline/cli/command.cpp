@@ -7,8 +7,10 @@
 
 #include "host/support/errors.h"
 #include "host/support/text.h"
-#include "pipeline/cli/declarations.h"
+#include "pipeline/batch/server_job.h"
+#include "pipeline/cli/completion.h"
 #include "pipeline/cli/run_command.h"
+#include "pipeline/cli/server_commands.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata::cli {
@@ -57,6 +59,8 @@ void bind_option(CLI::App& app, const Option& option, const std::string& spellin
 
 std::string spelling_of(const Option& option) {
   if (option.name == "to") return "-o,--output";
+  if (option.name == "data") return flag_name(option);
+  if (option.name == "name") return option.placeholder;
   const bool is_input = option.type == OptionType::input_path || option.type == OptionType::input_paths;
   return option.is_required && is_input ? option.placeholder : flag_name(option);
 }
@@ -114,7 +118,8 @@ class RunCommands {
 class Subcommand {
  public:
   Subcommand(CLI::App& parent, const Stage& stage)
-      : stage_(stage), app_(*parent.add_subcommand(stage.name, stage.summary)) {
+      : stage_(stage),
+        app_(*parent.add_subcommand(stage.name.substr(stage.name.find(' ') + 1), stage.summary)) {
     if (stage.input != Kind::nothing) {
       const bool takes_volume = stage.input != Kind::mesh;
       app_.add_option("INPUT", input_,
@@ -182,6 +187,8 @@ std::map<std::string, CommandWords> words_of(const CLI::App& app) {
     for (const CLI::Option* option : command->get_options()) {
       for (const std::string& name : option->get_lnames()) words.flags.push_back("--" + name);
     }
+    for (const CLI::App* inner : command->get_subcommands({}))
+      words.choices[command->get_name()].push_back(inner->get_name());
     words.choices["--device"] = run_options().options()[1].choices;
   }
   for (const Stage& stage : all_stages()) {
@@ -217,8 +224,16 @@ std::optional<Command> parse_command(int count, const char* const* arguments) {
     if (is_command(stage)) subcommands.emplace_back(app, stage);
   }
   RunCommands run(app);
+  static const std::vector<Stage> for_server = server_commands();
+  CLI::App& user = *app.add_subcommand("user", "Manage the server's users")->require_subcommand(1);
+  for (const Stage& stage : for_server)
+    subcommands.emplace_back(stage.name.starts_with("user ") ? user : app, stage);
+  app.add_subcommand("run-job")
+      ->group("")
+      ->add_option_function<std::string>("FOLDER", run_server_job)
+      ->required();
   app.add_subcommand("stages", "List the stages and their options as JSON")->callback([] {
-    fmt::print("{}\n", describe_stages().dump(2));
+    fmt::print("{}\n", describe_stages(run_options().options()).dump(2));
   });
   app.add_subcommand("completion", "Print the script that completes commands in bash")->callback([&] {
     fmt::print("{}", completion_script(words_of(app)));

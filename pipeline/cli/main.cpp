@@ -36,6 +36,7 @@ int run(const Command& command) {
   // A batch's workers choose their own devices.
   Context context(command.batch ? DeviceRequest::cpu : command.general.device_request());
   context.input = command.input;
+  context.general = command.general;
   context.has_console = true;
   context.job.memory = command.general.memory_limit();
   try {

@@ -10,7 +10,7 @@
 #include "host/mesh/mesh_stream.h"
 #include "host/render/picture.h"
 #include "host/volume_formats/open_volume.h"
-#include "pipeline/core/option.h"
+#include "pipeline/core/run_options.h"
 
 namespace kigata {
 
@@ -29,6 +29,7 @@ struct Context {
   std::filesystem::path output_root;  ///< If set, outputs are relative to it, and their folders are made.
   Json report = Json::object();       ///< Each stage adds its fields.
   Json summary;                       ///< What people are shown instead, if the report is too long for them.
+  RunOptions general;                 ///< As the command line gave them.
   bool has_console = false;           ///< Standard input and output are this job's own.
   std::vector<LegendEntry> legend;    ///< What the mesh's colours mean, if they are not its parts'.
 };

@@ -6,7 +6,6 @@
 #include "pipeline/core/toml.h"
 
 namespace kigata {
-namespace {
 
 Json parse_json(std::string_view text) {
   constexpr int deepest = 32;
@@ -21,6 +20,8 @@ Json parse_json(std::string_view text) {
     throw InputError("it is not JSON: {}.", printable(message.substr(message.find("] ") + 2), 200));
   }
 }
+
+namespace {
 
 Json read_document(const std::filesystem::path& path) {
   return extension_of(path) == ".toml" ? parse_toml(read_text(path)) : parse_json(read_text(path));

@@ -11,6 +11,9 @@ namespace kigata {
 void use_document(const Document& document, const std::string& option,
                   const std::function<void(const Json&)>& use);
 
+/// Throws InputError, also for deep nesting. Comments are allowed.
+Json parse_json(std::string_view text);
+
 /// As UTF-8. It starts no thread.
 std::string read_text(const std::filesystem::path& path);
 

@@ -4,6 +4,7 @@
 #include "host/mesh/weld.h"
 #include "host/mesh_formats/write_mesh.h"
 #include "host/patches/write_step.h"
+#include "host/simplify/simplify.h"
 #include "host/support/errors.h"
 #include "host/surface/skin.h"
 #include "pipeline/core/document.h"
@@ -20,12 +21,15 @@ struct GlassesOptions {
   std::optional<Document> design;
   std::string preset, size, units;
   HeadHints hints;
-  bool split = false;
+  bool split = false, try_on = false;
   std::vector<double> view;
   int64_t pixels = 720;
 
   void check() const {
     if (view.size() % 2 != 0) throw NamedInputError("--view takes an azimuth and an elevation, in degrees.");
+    if (try_on && (split || !view.empty()))
+      throw NamedInputError(
+          "--try-on makes no frame and no pictures, so it does not go with --split or --view.");
     if (!units.empty() && hints.pupil_distance)
       throw NamedInputError("give only one of --units and --pupil-distance.");
   }
@@ -140,17 +144,49 @@ void write_portraits(const Scene& scene, const GlassesOptions& options, OutputFi
   }
 }
 
+/// Few enough triangles to fit a frame to, and to show, at once.
+void lighten(Head& head, Feedback& feedback) {
+  constexpr size_t most_triangles = 100'000;
+  if (head.skin.mesh().triangle_count() <= 2 * most_triangles) return;
+  const Feedback::Timer timer(feedback, "simplify");
+  Feedback ignored;
+  head.skin = Skin(simplify(head.skin.mesh(), {.triangles = most_triangles}, ignored));
+}
+
+/// What it takes to try another design quickly: the options that go with head.ply, and the sliders.
+Json try_on_report(const Head& head, const Json& design) {
+  Json report = {{"options",
+                  {{"left_eye", to_json_array(head.eyes[0])},
+                   {"right_eye", to_json_array(head.eyes[1])},
+                   {"left_ear", to_json_array(head.ears[0])},
+                   {"right_ear", to_json_array(head.ears[1])},
+                   {"brow", to_json_array(head.brow)},
+                   {"nose", to_json_array(head.nose)},
+                   {"up", {0, 0, 1}},
+                   {"units", "mm"}}},
+                 {"design", design}};
+  for (const Slider& slider : sliders) report["ranges"][slider.name] = {slider.least, slider.most};
+  return report;
+}
+
 Data run_glasses(Data data, const GlassesOptions& options, Context& context) {
   const ParsedDesign parsed = design_from(options);
-  const Head head = head_from(std::move(data), options, context);
+  Head head = head_from(std::move(data), options, context);
+  if (options.try_on) lighten(head, context.job.feedback);
   const Glasses glasses = fit_glasses(parsed.design, head);
   report_glasses(glasses, parsed.design.shape, head, context.report);
 
   OutputFiles files(options.to, context);
-  write_frame(glasses, head, options.split, files, context);
   const Scene scene = worn_scene(glasses, parsed.design, head);
-  write_portraits(scene, options, files, context);
   files.write("worn.glb", as_model(scene));
+  if (options.try_on) {
+    files.write("head.ply", head.skin.mesh());
+    context.summary = context.report;
+    context.report["try_on"] = try_on_report(head, parsed.complete);
+    return {};
+  }
+  write_frame(glasses, head, options.split, files, context);
+  write_portraits(scene, options, files, context);
   files.write("frame.step",
               [&](const std::filesystem::path& path) { write_step(frame_patches(glasses), 1e-6, path); });
   files.write("lenses.svg",
@@ -201,6 +237,7 @@ Stage glasses_stage() {
                                          .choices = preset_names()})
           .add(&GlassesOptions::size, {"size", "52-18-140", "A stock size. Default: made to measure"})
           .add(&GlassesOptions::split, {"split", "", "Also write the front and the arms apart, with hinges"})
+          .add(&GlassesOptions::try_on, {"try_on", "", "Write only worn.glb and a light head.ply, quickly"})
           .add(&GlassesOptions::view,
                {"view", "AZIMUTH,ELEVATION", "One more picture, in degrees from the front. May be repeated",
                 -360, 360})

@@ -30,6 +30,9 @@ Data run_compare(Data data, const CompareOptions& options, Context& context) {
   first.colours = std::move(coloured.colours);
   first.parts.clear();
   context.legend = std::move(coloured.legend);
+  context.summary = report;
+  for (const auto& [colour, text] : context.legend)
+    report["legend"].push_back({{"colour", {colour.red, colour.green, colour.blue}}, {"text", text}});
   return first;
 }
 

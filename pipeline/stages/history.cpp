@@ -43,10 +43,11 @@ Data run_history(Data /*data*/, const HistoryOptions& options, Context& context)
 
   Json rows = context.report["visits"];
   for (Json& row : rows) row.update({{"from_mm", history.heights.low}, {"to_mm", history.heights.high}});
-  const std::filesystem::path table = std::filesystem::path(options.to).replace_extension(".csv");
-  write_drawing(draw_history(history), options.to);
+  const std::filesystem::path chart = output_path(options.to, context);
+  const std::filesystem::path table = std::filesystem::path(chart).replace_extension(".csv");
+  write_drawing(draw_history(history), chart);
   write_text_file(table, to_csv(rows));
-  report_output(options.to, context);
+  report_output(chart, context);
   report_output(table, context);
   return {};
 }

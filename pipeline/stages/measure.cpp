@@ -27,8 +27,9 @@ std::optional<Vec3d> direction_from(std::string text, const char* flag) {
 
 struct MeasureOptions {
   OutputFolder to;
-  std::vector<double> between;
+  std::vector<double> between, girth_at;
   std::vector<std::string> at;
+  bool tapes = false;
   std::string date;
   std::string unit, up, front;
   std::optional<double> floor;
@@ -44,13 +45,14 @@ struct MeasureOptions {
   }
 
   SheetOptions for_sheet() const {
-    SheetOptions options{{}, heights_between(between)};
+    SheetOptions options{{}, heights_between(between), girth_at};
     std::ranges::transform(at, std::back_inserter(options.overrides), parse_override);
     return options;
   }
 
   void check() const {
     for_sheet();
+    if (tapes && to.empty()) throw NamedInputError("--tapes writes files, so give -o DIR too.");
     if (hints().floor && up.empty())
       throw NamedInputError("--floor is a coordinate along the up axis, so give --up too.");
     if (!date.empty() && !parse_date(date))
@@ -72,6 +74,8 @@ void warn_of_doubts(const Sheet& sheet, Feedback& feedback) {
     const LegSheet& leg = sheet.legs[side];
     for (const Reading& reading : leg.points)
       warn(fmt::format("The {} {}", side_names[side], reading.name), reading.turn.doubt);
+    for (const Reading& reading : leg.extra)
+      warn(fmt::format("The {} girth at {} mm", side_names[side], *reading.height), reading.turn.doubt);
     warn(fmt::format("The {} volume", side_names[side]), leg.volume.doubt);
     if (leg.between)
       warn(fmt::format("The {} volume between the given heights", side_names[side]), leg.between->doubt);
@@ -90,6 +94,9 @@ Json summary_of(const Json& report) {
     }
   }
   for (const auto& [side, leg] : legs.items()) {
+    for (const Json& extra : leg.value("girths", Json()))
+      summary["girths"].push_back(
+          {{"leg", side}, {"height_mm", extra["height_mm"]}, {"girth_mm", extra["girth_mm"]}});
     for (const Json& volume : {leg, leg.value("between", Json())}) {
       if (volume.is_null()) continue;
       Json& row = summary["volumes"].emplace_back(Json{{"leg", side}});
@@ -117,7 +124,9 @@ Data run_measure(Data data, const MeasureOptions& options, Context& context) {
       body, sheet, fit.hints, options.date.empty() ? day_of_last_change(context.input) : options.date));
   if (!options.to.empty()) {
     const Feedback::Timer timer(context.job.feedback, "write");
-    write_visit(output_folder(options.to, context), body, tape, sheet, context);
+    const std::filesystem::path folder = output_folder(options.to, context);
+    write_visit(folder, body, tape, sheet, context);
+    if (options.tapes) write_tapes(folder, body, sheet, context);
   }
   context.summary = summary_of(context.report);
   return {};
@@ -130,6 +139,10 @@ OptionTable<MeasureOptions> measure_options() {
       .add(&MeasureOptions::at,
            {"at", "NAME=HEIGHT",
             "Put a point at a height in mm, or at X,Y,Z of the scan. NAME may start with left. or right."})
+      .add(&MeasureOptions::girth_at,
+           {"girth_at", "HEIGHT", "One more girth of each leg. May be repeated", 1, 1500})
+      .add(&MeasureOptions::tapes,
+           {"tapes", "", "Also write the tapes' lines and the scan's points, for a viewer"})
       .add(&MeasureOptions::date,
            {"date", "YYYY-MM-DD", "The day of the visit. Default: that of the scan's file"})
       .add(&MeasureOptions::unit, {.name = "unit",

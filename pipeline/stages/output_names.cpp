@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/support/confinement.h"
 #include "host/support/errors.h"
 #include "host/support/output_file.h"
 
@@ -49,6 +50,7 @@ fs::path output_folder(const fs::path& pattern, const Context& context) {
 }
 
 void make_folder(const fs::path& folder) {
+  check_within_confinement(folder);
   std::error_code error;
   fs::create_directories(folder, error);
   if (error)

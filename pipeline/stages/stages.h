@@ -13,12 +13,16 @@ const std::vector<Stage>& all_stages();
 /// Throws InputError, suggesting the nearest name.
 const Stage& find_stage(const std::string& name);
 
+/// As JSON, each with its own options and then the `common` ones.
+Json describe_stages(const std::vector<Option>& common);
+
 Stage read_stage();
 Stage write_stage();
 Stage preview_stage();
 Stage convert_stage();
 Stage info_stage();
 Stage surface_stage();
+Stage resample_stage();
 Stage devices_stage();
 Stage clean_stage();
 Stage smooth_stage();

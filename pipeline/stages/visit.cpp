@@ -44,6 +44,7 @@ Json report_of(const LegSheet& leg) {
   if (leg.between) report["between"] = report_of(*leg.between);
   report["foot"] = {{"length_mm", rounded(leg.foot_length)}, {"heel_to_a_mm", rounded(leg.heel_to_ball)}};
   for (const Reading& reading : leg.points) report["points"][reading.name] = report_of(reading);
+  for (const Reading& reading : leg.extra) report["girths"].push_back(report_of(reading));
   for (const ProfileLevel& level : leg.profile) {
     report["profile"].push_back({{"height_mm", level.height},
                                  {"girth_mm", rounded(level.turn.girth())},
@@ -87,6 +88,7 @@ Json order_rows(const Json& report) {
   };
   for (const auto& [side, leg] : report["legs"].items()) {
     for (const auto& [name, point] : leg["points"].items()) add(side, name, point, point["rule"]);
+    for (const Json& extra : leg.value("girths", Json())) add(side, "girth", extra, extra["rule"]);
     add(side, "foot", leg["foot"], "heel to longest toe");
     add(side, "foot to A", {{"length_mm", leg["foot"]["heel_to_a_mm"]}}, "heel to A");
     add(side, "volume", leg, range(leg));
@@ -187,6 +189,31 @@ void write_visit(const std::filesystem::path& folder, const FittedBody& body, co
   write("profile.csv", [&](const auto& path) { write_text_file(path, to_csv(profile_rows(report))); });
   // Last, because it is what makes the folder a visit.
   write("sheet.json", [&](const auto& path) { write_text_file(path, report.dump(1) + "\n"); });
+}
+
+void write_tapes(const std::filesystem::path& folder, const FittedBody& body, const Sheet& sheet,
+                 Context& context) {
+  Json tapes = Json::array();
+  const auto add = [&](const char* side, const std::vector<Reading>& readings) {
+    for (const Reading& reading : readings) {
+      Json line = Json::array();
+      for (const Vec3d point : reading.turn.loop.points)
+        line.push_back({rounded(point.x), rounded(point.y), rounded(point.z)});
+      if (!line.empty())
+        tapes.push_back({{"side", side}, {"point", reading.name}, {"line", std::move(line)}});
+    }
+  };
+  for (size_t side = 0; side < 2; ++side) {
+    add(side_names[side], sheet.legs[side].points);
+    add(side_names[side], sheet.legs[side].extra);
+  }
+  add("both", sheet.trunk);
+  const std::filesystem::path lines = folder / "tapes.json",
+                              scan = checked_output(folder / "points.ply", context);
+  write_text_file(lines, to_text({{"version", sheet_version}, {"tapes", tapes}}) + "\n");
+  write_mesh(Mesh{.points = body.cloud.positions()}, scan, context.job);
+  report_output(lines, context);
+  report_output(scan, context);
 }
 
 Visit read_visit(const std::filesystem::path& path) {

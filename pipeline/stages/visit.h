@@ -17,6 +17,10 @@ Json visit_report(const FittedBody& body, const Sheet& sheet, const FrameHints& 
 void write_visit(const std::filesystem::path& folder, const FittedBody& body, const Tape& tape,
                  const Sheet& sheet, Context& context);
 
+/// The line of each tape, and the points that were fitted to, both in the body's frame.
+void write_tapes(const std::filesystem::path& folder, const FittedBody& body, const Sheet& sheet,
+                 Context& context);
+
 /// From a visit's folder, or its sheet.json.
 Visit read_visit(const std::filesystem::path& path);
 

@@ -1,6 +1,7 @@
 #include <set>
 
 #include "host/lattice/lattice_file.h"
+#include "host/lattice/lattice_view.h"
 #include "host/lattice/rounding.h"
 #include "host/level_set/solids.h"
 #include "host/mesh_formats/write_mesh.h"
@@ -102,6 +103,11 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
 
 struct ConvertOptions {
   std::optional<int64_t> segments;
+  bool wires = false;
+
+  void check() const {
+    if (segments && wires) throw NamedInputError("give only one of --segments and --wires.");
+  }
 };
 
 Data run_convert(Data data, const ConvertOptions& options, Context& context) {
@@ -111,6 +117,7 @@ Data run_convert(Data data, const ConvertOptions& options, Context& context) {
     context.report["patches"] = lattice->patch_count();
     if (options.segments) data = tessellate(*lattice, static_cast<uint32_t>(*options.segments));
   }
+  if (options.wires) return lattice_view(take_lattice(std::move(data)));
   if (const auto* const mesh = std::get_if<Mesh>(&data)) {
     context.report["vertices"] = mesh->points.size();
     context.report["triangles"] = mesh->triangle_count();
@@ -148,11 +155,14 @@ Stage convert_stage() {
        .examples = {"kigata convert scan.obj -o scan.glb", "kigata convert study.zip --series 3 -o ct.nii.gz",
                     "kigata convert jaw.lattice --segments 8 -o jaw.stl",
                     "kigata convert jaw.lattice -o jaw.step"}},
-      OptionTable<ConvertOptions>().add(
-          &ConvertOptions::segments,
-          {"segments", "N",
-           "Tessellate a lattice with this many along each patch side. Default: 4, but .obj gets the cage", 1,
-           1024}),
+      OptionTable<ConvertOptions>()
+          .add(&ConvertOptions::segments, {"segments", "N",
+                                           "Tessellate a lattice with this many along each patch side. "
+                                           "Default: 4, but .obj gets the cage",
+                                           1, 1024})
+          .add(
+              &ConvertOptions::wires,
+              {"wires", "", "Show a lattice with wires along its patch borders and lines; not for printing"}),
       run_convert);
 }
 

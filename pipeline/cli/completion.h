@@ -1,16 +1,10 @@
-// The stages' declarations, for other programs.
 #pragma once
 
 #include <map>
 #include <string>
 #include <vector>
 
-#include "pipeline/core/option.h"
-
 namespace kigata::cli {
-
-/// Each stage with its kinds and options, those of every command included.
-Json describe_stages();
 
 struct CommandWords {
   std::vector<std::string> flags;

@@ -1,0 +1,85 @@
+#include "pipeline/batch/server_job.h"
+
+#include <sys/prctl.h>
+#include <sys/resource.h>
+
+#include <csignal>
+
+#include "host/support/confinement.h"
+#include "host/support/errors.h"
+#include "kernels/core/thread_limit.h"
+#include "pipeline/batch/recipe.h"
+#include "pipeline/core/document.h"
+
+namespace kigata {
+namespace {
+
+void tell_server(const Json& message) {
+  fmt::print("{}\n", to_text(message));
+  std::fflush(stdout);
+}
+
+void enter_job_folder(const std::filesystem::path& folder, uint64_t memory) {
+  const rlimit no_core{0, 0}, data{memory, memory};
+  setrlimit(RLIMIT_CORE, &no_core);  // A core file would hold patient data.
+  setrlimit(RLIMIT_DATA, &data);
+  setenv("TMPDIR", folder.c_str(), 1);
+  std::filesystem::current_path(folder / job_folder::outputs);
+  confine_to(folder);
+}
+
+/// Each step is an equal share of the whole, since nothing better is known beforehand.
+std::vector<Step> telling_progress(std::vector<Step> steps) {
+  for (size_t i = 0; i < steps.size(); ++i) {
+    const auto tell = [i, count = static_cast<double>(steps.size()), name = steps[i].name](
+                          std::string_view task, double fraction) {
+      const double whole = (static_cast<double>(i) + fraction) / count;
+      tell_server({{"progress", {{"stage", name}, {"task", task}, {"fraction", whole}}}});
+    };
+    steps[i].run = [tell, run = steps[i].run](Data data, Context& context) {
+      tell("", 0);
+      context.job.feedback.on_progress(tell);
+      return run(std::move(data), context);
+    };
+  }
+  return steps;
+}
+
+Json report_of_job(const Json& plan) {
+  const RunOptions options{plan.at("threads").get<int64_t>(), plan.at("device")};
+  Context context(options.device_request());
+  context.input = plan.at("input").get<std::string>();
+  context.output_root = ".";
+  context.job.memory =
+      plan.at("memory").get<uint64_t>() / 5 * 3;  // The rest is for code, stacks and indices.
+  std::vector<Step> steps = telling_progress(steps_of(plan.at("stages")));
+  // A streamed surface is made, and reported, only when something takes it.
+  steps.back().run = [run = steps.back().run, name = steps.back().name](Data data, Context& own) {
+    data = run(std::move(data), own);
+    if (const auto* const stream = std::get_if<MeshStream>(&data); stream != nullptr && name != "write")
+      (*stream)([](const MeshPiece&) {});
+    return data;
+  };
+  with_thread_limit(options.thread_count(), [&] { run_steps(steps, context); });
+  return with_run_fields(std::move(context.report), context);
+}
+
+}  // namespace
+
+void run_server_job(const std::filesystem::path& folder) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  const Json plan = Json::parse(read_text(folder / job_folder::plan));
+  if (plan.at("server") != getppid()) return;
+  const uint64_t memory = plan.at("memory");
+  try {
+    enter_job_folder(folder, memory);
+    tell_server({{"report", report_of_job(plan)}});
+  } catch (const std::bad_alloc&) {
+    tell_server({{"error", fmt::format("it needs more than the {} of memory that --job-memory gives a job.",
+                                       describe_byte_count(memory))}});
+  } catch (const std::exception& error) {
+    tell_server({{"error", error.what()}});
+  }
+}
+
+}  // namespace kigata

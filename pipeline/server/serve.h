@@ -1,0 +1,9 @@
+#pragma once
+
+#include "pipeline/server/commands.h"
+
+namespace kigata::server {
+
+Json serve(const ServeOptions& options, const RunOptions& general);
+
+}  // namespace kigata::server

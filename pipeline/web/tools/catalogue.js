@@ -1,0 +1,44 @@
+// Which tools can open a file. Each is loaded when it is first used, and three.js with it.
+import {get} from '../api.js';
+import {el, fill} from '../dom.js';
+import {baseName} from '../format.js';
+import {Bench} from './bench.js';
+
+/** @type {Record<string, [string, () => Promise<{open(bench: Bench): Promise<void>}>]>} */
+const TOOLS = {
+  ct: ['Slices and surface', () => import('./ct.js')],
+  model: ['Model', () => import('./model.js')],
+  legs: ['Legs', () => import('./legs.js')],
+  lattice: ['Lattice', () => import('./lattice.js')],
+  cut: ['Cut', () => import('./cut.js')],
+  sculpt: ['Sculpt', () => import('./sculpt.js')],
+  glasses: ['Glasses', () => import('./glasses.js')],
+};
+
+/** @param {StoredFile} file */
+export function toolsFor({name, job, instances}) {
+  if (instances) return ['ct', 'glasses'];
+  if (/\.(ply|stl|obj|off|glb)$/i.test(name)) return ['model', 'legs', 'lattice', 'cut', 'sculpt', 'glasses'];
+  if (/\.lattice$/i.test(name)) return ['model', 'cut', 'sculpt'];
+  if (/\.(pcd|xyz|pts|asc|csv|tsv|txt)$/i.test(name)) return job ? [] : ['model', 'legs'];
+  return /\.(pdf|png|jpe?g|svg|json|toml|step|stp|3mf|docx?|xlsx?)$/i.test(name) ? [] : ['ct', 'glasses'];
+}
+
+/** @param {Page} page @param {string} id @param {string} [wanted] */
+export async function showTool(page, id, wanted = '') {
+  /** @type {StoredFile} */
+  const file = await get(`files/${id}`, page.signal);
+  /** @type {Patient} */
+  const patient = await get(`patients/${file.patient}`, page.signal);
+  const tools = toolsFor(file);
+  if (tools.length === 0) throw new Error('No tool opens this kind of file. It can be downloaded from its visit.');
+  const chosen = tools.includes(wanted) ? wanted : tools[0];
+  fill(page.trail, el('a', {href: '#/'}, 'Patients'),
+    el('a', {href: `#/patients/${patient.id}`}, [patient.name, patient.reference].filter(Boolean).join(' · ')),
+    el('span', {}, baseName(file.name)));
+  const tabs = el('nav', {className: 'tabs', 'aria-label': 'Tools'}, ...tools.map((tool) =>
+    el('a', {href: `#/files/${id}/${tool}`, 'aria-current': tool === chosen}, TOOLS[tool][0])));
+  const bench = new Bench(page, file, patient);
+  fill(page.main, el('div', `tool ${chosen}`, tabs, bench.stage, bench.side));
+  await bench.start(async () => (await TOOLS[chosen][1]()).open(bench));
+}

@@ -1,0 +1,43 @@
+// What the API answers. /api/v1/openapi.json is the reference.
+
+type Point = number[];
+type Stage = {use: string; [option: string]: unknown};
+type Report = Record<string, any>;
+
+interface User { name: string; role: 'viewer' | 'operator' | 'admin' }
+interface Patient { id: string; name: string; reference: string; last_visit: string | null }
+interface Visit { id: string; date: string; note: string }
+
+interface StoredFile {
+  id: string;
+  name: string;
+  url: string;
+  patient: string;
+  visit: string | null;
+  job: string | null;
+  size: number;
+  instances: number | null;
+  arriving: boolean;
+}
+
+interface Job {
+  id: string;
+  file: string | null;
+  user: string;
+  stages: Stage[];
+  state: 'queued' | 'running' | 'done' | 'failed' | 'cancelled';
+  error: string | null;
+  created: string;
+  progress: {stage: string; task: string; fraction: number} | null;
+  report: Report;
+  outputs: StoredFile[];
+}
+
+/** What a page is given. `signal` ends when the user leaves it. */
+interface Page { main: HTMLElement; trail: HTMLElement; user: User; signal: AbortSignal }
+
+/** In CSS pixels from a view's top left. */
+interface Spot { x: number; y: number }
+
+/** What a tool does with one stroke of a mouse, a pen, a finger or the keyboard. */
+interface Stroke { move(spot: Spot): void; end(spot: Spot): void; cancel(): void }
