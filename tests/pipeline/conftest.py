@@ -1,6 +1,7 @@
 import pytest
 from program import distance, grid, hounsfield, save_nifti
 from serving import Server
+from workbench import Workbench, chromium
 
 
 @pytest.fixture(autouse=True)
@@ -26,3 +27,17 @@ def server(request, tmp_path):
 @pytest.fixture
 def admin(server):
     return server.user("boss", "admin")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def bench(browser, server):
+    bench = Workbench(browser, server)
+    yield bench
+    bench.context.close()
+    assert bench.faults == []

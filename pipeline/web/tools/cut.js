@@ -3,7 +3,7 @@ import {Segments, button, checkbox, field, menu, numberBox} from '../controls.js
 import {el, facts, fill} from '../dom.js';
 import {number} from '../format.js';
 import {group as together, loadModel, painted} from '../viewer/models.js';
-import {showLineOver, traceOnModel} from '../viewer/tracing.js';
+import {traceOnModel} from '../viewer/tracing.js';
 import {group, hint} from './bench.js';
 import {addViewer, describe, lightModel} from './model.js';
 
@@ -79,10 +79,10 @@ class CutTool {
   /** @param {Spot} start @returns {Stroke} */
   lineStroke(start) {
     const {viewer} = this;
-    const cancel = () => viewer.mark('trace', null);
+    const cancel = () => viewer.sketch([]);
     return {
       cancel,
-      move: (spot) => showLineOver(viewer, start, spot, SAW_COLOUR),
+      move: (spot) => viewer.sketch([start, spot], SAW_COLOUR),
       end: (spot) => {
         cancel();
         const [dx, dy] = [spot.x - start.x, spot.y - start.y];
@@ -177,7 +177,7 @@ class CutTool {
       this.saw = value ?? 0;
       this.update();
     }, {min: 0, max: 20});
-    const local = checkbox('A line cuts only the part under its middle', false, (checked) => {
+    const local = checkbox('Cut only the part under the line', false, (checked) => {
       this.isLocal = checked;
       this.update();
     });

@@ -10,8 +10,8 @@ import {addViewer} from './model.js';
 /** @typedef {import('./bench.js').Bench} Bench */
 
 const SLIDERS = {
-  upper_outer: 'Upper outer corner', upper_inner: 'Upper inner corner',
-  lower_outer: 'Lower outer corner', lower_inner: 'Lower inner corner',
+  upper_outer: 'Upper outer', upper_inner: 'Upper inner',
+  lower_outer: 'Lower outer', lower_inner: 'Lower inner',
   upper_width: 'Upper rim width', lower_width: 'Lower rim width',
   height: 'Lens height', bridge_height: 'Bridge height',
 };
@@ -30,32 +30,68 @@ function showExport(job) {
   ], 'wide');
 }
 
+/** @param {Bench} bench @param {Report} options */
+async function findHead(bench, options) {
+  const job = await bench.draft('Finding the eyes and ears…', bench.file, [{use: 'glasses', ...options, try_on: true, to: 'try'}]);
+  bench.showWarnings(job.report);
+  return job;
+}
+
 class GlassesTool {
   /** @type {Report} */
   design = {};
   /** @type {string | null} */
   preset = null;
+  mustFindHead = false;
   controls = el('div', 'panel');
   figures = el('div');
 
-  /** @param {Bench} bench @param {Job} first The job that found the head. */
-  constructor(bench, first) {
+  /**
+   * @param {Bench} bench @param {Job} found The job that found the head.
+   * @param {number | undefined} pupilDistance What it was scaled to, if anything.
+   */
+  constructor(bench, found, pupilDistance) {
     this.bench = bench;
-    this.first = first;
+    this.found = found;
+    this.pupilDistance = pupilDistance;
     this.viewer = addViewer(bench);
     this.update = bench.following(() => this.tryOn());
   }
 
   async tryOn() {
-    const {bench, first, preset} = this;
+    const {bench, preset} = this;
     this.preset = null;
-    const {left_lens: left, right_lens: right, lenses} = this.design;
-    const design = preset ? {preset, lenses, left_lens: left, right_lens: right} : this.design;
-    const job = await bench.draft('Fitting…', outputOf(first, 'head.ply'),
-      [{use: 'glasses', ...first.report.try_on.options, design, try_on: true, to: 'try'}]);
+    if (this.mustFindHead) {
+      this.mustFindHead = false;
+      this.found = await findHead(bench, {pupil_distance: this.pupilDistance});
+    }
+    const {left_lens: left, right_lens: right, lenses, size} = this.design;
+    const design = preset ? {preset, size, lenses, left_lens: left, right_lens: right} : this.design;
+    const job = await bench.draft('Fitting…', outputOf(this.found, 'head.ply'),
+      [{use: 'glasses', ...this.found.report.try_on.options, design, try_on: true, to: 'try'}]);
     await this.show(job);
     bench.discard(job);
     if (preset) this.showDesign(job.report.try_on.design);
+  }
+
+  /** @param {string[]} presets */
+  frameControls(presets) {
+    const start = menu(['choose…', ...presets], '', (name) => {
+      start.selectedIndex = 0;
+      this.preset = name;
+      this.update();
+    });
+    const pupils = numberBox(this.pupilDistance ?? null, (value) => {
+      this.pupilDistance = value ?? undefined;
+      this.mustFindHead = true;
+      this.update();
+    }, {min: 40, max: 85, placeholder: 'as found'});
+    const size = el('input', {value: this.design.size ?? '', placeholder: '52-18-140'});
+    size.onchange = () => {
+      this.design.size = size.value.trim() || undefined;
+      this.update();
+    };
+    return el('div', 'row', field('Preset', start), field('Stock size', size), field('Pupils, mm', pupils));
   }
 
   /** @param {Job} job */
@@ -91,7 +127,7 @@ class GlassesTool {
     this.design = design;
     const percent = (/** @type {number} */ share) => number(100 * share, share < 0.2 ? 1 : 0, '%');
     const shape = Object.entries(SLIDERS).map(([key, label]) => {
-      const [min, max] = this.first.report.try_on.ranges[key];
+      const [min, max] = this.found.report.try_on.ranges[key];
       return slider(label, {min, max, step: max < 0.2 ? 0.001 : 0.01, value: design.shape[key]}, percent,
         this.setter(design.shape, key));
     });
@@ -108,7 +144,7 @@ class GlassesTool {
     });
     const {lenses} = design;
     fill(this.controls,
-      group('Shape', el('div', 'pairs', ...shape)),
+      group('Corners, rims and heights', el('div', 'pairs', ...shape)),
       group('Rims', table(['', 'Colour', 'Material', 'Texture'], looks, 'choices')),
       group('Lenses',
         el('div', 'row', field('Tint', this.colourBox(lenses, 'tint', 'Tint')),
@@ -122,25 +158,18 @@ class GlassesTool {
 
 /** @param {Bench} bench */
 export async function open(bench) {
-  const {design, preset, size} = await bench.savedOptions('glasses');
-  const first = await bench.draft('Finding the eyes and ears…', bench.file,
-    [{use: 'glasses', design, preset, size, try_on: true, to: 'try'}]);
-  const tool = new GlassesTool(bench, first);
-  await tool.show(first);
-  tool.viewer.orbit.target.set(0, 40, 0);
-  tool.viewer.zoom(tool.viewer.orbit.mmPerPixel * Math.min(tool.viewer.orbit.width, tool.viewer.orbit.height) / 270);
-  bench.showWarnings(first.report);
-  tool.showDesign(first.report.try_on.design);
+  const {design, preset, size, pupil_distance: pupilDistance} = await bench.savedOptions('glasses');
+  const found = await findHead(bench, {design, preset, size, pupil_distance: pupilDistance});
+  const tool = new GlassesTool(bench, found, pupilDistance);
+  await tool.show(found);
+  tool.viewer.closeOn([0, 40, 0], 270);
+  tool.showDesign(found.report.try_on.design);
 
   /** @type {Report[]} */
   const stages = await get('stages', bench.signal);
   const presets = stages.find(({name}) => name === 'glasses')?.options
     .find((/** @type {Report} */ {name}) => name === 'preset').choices;
-  const start = menu(presets, '', (name) => {
-    tool.preset = name;
-    tool.update();
-  });
-  fill(bench.panel, group('Frame', el('div', 'pairs', field('Start from', start), tool.figures)), tool.controls);
+  fill(bench.panel, group('Frame', tool.frameControls(presets), tool.figures), tool.controls);
   bench.actions.append(bench.saveButton('Render and export',
-    () => [bench.file, [{use: 'glasses', design: tool.design, to: 'Glasses'}]], showExport));
+    () => [bench.file, [{use: 'glasses', design: tool.design, pupil_distance: tool.pupilDistance, to: 'Glasses'}]], showExport));
 }

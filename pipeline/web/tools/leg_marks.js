@@ -42,7 +42,7 @@ export class LegMarks {
 
   /** @param {string} name @param {Tape} tape */
   #add(name, tape) {
-    const text = tape.side === 'both' ? tape.point : `${tape.side === 'left' ? 'L' : 'R'}\u2009${tape.point}`;
+    const text = tape.side === 'both' ? tape.point : name;
     const isMovable = MOVABLE_POINTS.includes(tape.point);
     const label = isMovable
       ? el('button', {className: 'landmark', 'aria-label': `Move ${name}, with the up and down arrows`}, text)
@@ -60,11 +60,11 @@ export class LegMarks {
     /** @param {number} millimetres */
     const liftTo = (millimetres) => {
       mark.lift = millimetres;
-      const line = mark.tape.line.map(([x, y, z]) => [x, y, z + millimetres]);
-      viewer.mark('dragged', wire(line, CHOSEN_COLOUR, viewer.lineRadius, true));
+      viewer.sketch(this.#spotsOf(mark.tape, millimetres), CHOSEN_COLOUR);
+      this.#place();
     };
     const drop = () => {
-      viewer.mark('dragged', null);
+      viewer.sketch([]);
       if (mark.lift !== 0) this.onMoved(mark.tape.side, mark.tape.point, Math.round(mark.tape.line[0][2] + mark.lift));
     };
     mark.label.onpointerdown = (down) => {
@@ -86,14 +86,18 @@ export class LegMarks {
     };
   }
 
+  /** @param {Tape} tape @param {number} lift */
+  #spotsOf(tape, lift) {
+    return tape.line.map(([x, y, z]) => this.viewer.orbit.spotOf([x, y, z + lift]));
+  }
+
   /** Beside its tape, on the side away from the other leg. */
   #place() {
     const {orbit} = this.viewer;
     const seesFront = Math.cos(orbit.azimuth * Math.PI / 180) >= 0;
     for (const {label, tape, lift} of this.#marks.values()) {
       const way = (tape.side !== 'right') === seesFront ? 1 : -1;
-      const spots = tape.line.map(([x, y, z]) => orbit.spotOf([x, y, z + lift]));
-      const {x, y} = spots.reduce((best, spot) => (way * spot.x > way * best.x ? spot : best));
+      const {x, y} = this.#spotsOf(tape, lift).reduce((best, spot) => (way * spot.x > way * best.x ? spot : best));
       label.style.translate = `calc(${x + 6 * way}px - ${way > 0 ? 0 : 100}%) calc(${y}px - 50%)`;
     }
   }

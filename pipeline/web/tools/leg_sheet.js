@@ -4,6 +4,8 @@ import {number} from '../format.js';
 import {MOVABLE_POINTS} from './leg_marks.js';
 
 const SIDES = ['left', 'right'];
+/** @type {Record<string, string>} */
+const TRUNK = {K: 'crotch', H: 'hips', T: 'waist'};
 
 /** The order sheet's tables. They are made once and refilled, so that a box keeps the keyboard's focus. */
 export class LegSheet {
@@ -22,8 +24,9 @@ export class LegSheet {
       return [this.#girth(reading), height];
     })]);
     const trunkRows = Object.keys(report.trunk).map((point) => [
-      point, this.#girth(({trunk}) => trunk[point]), this.#cell(({trunk}) => number(trunk[point].height_mm)), '', '']);
-    this.points = table(['mm', 'Left girth', 'height', 'Right girth', 'height'], [...legRows, ...trunkRows], 'figures sheet');
+      `${point}, ${TRUNK[point]}`, this.#girth(({trunk}) => trunk[point]), this.#cell(({trunk}) => number(trunk[point].height_mm))]);
+    this.trunk = table(['mm', 'Girth', 'Height'], trunkRows, 'figures');
+    this.points = table(['mm', 'Left girth', 'height', 'Right girth', 'height'], legRows, 'figures sheet');
     this.girth = table(['', 'Left', 'Right'], [['Girth, mm', ...bothLegs((leg) => leg.girths?.[0].girth_mm)]], 'figures');
     this.volumes = table(['', 'Left', 'Right'], [
       [this.#cell(({legs}) => `${number(legs.left.from_mm)} to ${number(legs.left.to_mm)} mm, ml`),

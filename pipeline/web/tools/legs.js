@@ -1,6 +1,6 @@
 // Stocking sizes and leg volumes. Every change is measured afresh by the stage, so the page shows what is saved.
 import {addressOf, download, get, outputOf} from '../api.js';
-import {button, checkbox, field, numberBox} from '../controls.js';
+import {button, checkbox, field, menu, numberBox} from '../controls.js';
 import {el, fill, messageOf, table} from '../dom.js';
 import {day, number} from '../format.js';
 import {loadModel, painted} from '../viewer/models.js';
@@ -12,6 +12,7 @@ import {addViewer} from './model.js';
 /** @typedef {import('./bench.js').Bench} Bench */
 
 const FIT_COLOUR = '#e8c3a8';
+const UNITS = ['mm', 'cm', 'dm', 'm', 'in'];
 
 class LegsTool {
   /** @type {number | null} */
@@ -22,6 +23,7 @@ class LegsTool {
   job = null;
   /** @type {LegSheet | null} */
   sheet = null;
+  layers = {scan: true, distance: false};
   history = el('div', 'history');
 
   /** @param {Bench} bench @param {Report} saved */
@@ -58,14 +60,10 @@ class LegsTool {
   async measure() {
     const {bench} = this;
     const job = await bench.draft('Measuring…', bench.file, [{...this.stage(), tapes: true}]);
-    if (this.job) {
-      // The first one's meshes are still needed.
-      if (this.job !== this.first) bench.discard(this.job);
-    } else {
-      this.first = job;
-      await this.showFit(false);
-    }
+    const isNewFit = job.report.assumed.unit !== this.job?.report.assumed.unit;
+    bench.discard(this.job);
     this.job = job;
+    if (isNewFit) await this.showFit();
     this.marks.show((await (await download(outputOf(job, 'tapes.json'), bench.signal)).json()).tapes);
     this.sheet ??= new LegSheet(job.report, (side, point, height) => this.movePoint(side, point, height));
     this.sheet.show(job.report);
@@ -74,11 +72,13 @@ class LegsTool {
     return this.sheet;
   }
 
-  /** @param {boolean} showsDistance */
-  async showFit(showsDistance) {
-    if (!this.first) return;
-    const fit = await loadModel(outputOf(this.first, 'residual.ply'), this.bench.signal);
-    this.viewer.show(showsDistance ? fit : painted(fit, FIT_COLOUR));
+  async showFit() {
+    const {job, viewer} = this;
+    if (!job) return;
+    const load = (/** @type {string} */ name) => loadModel(outputOf(job, name), this.bench.signal);
+    const [fit, scan] = await Promise.all([load('residual.ply'), this.layers.scan ? load('points.ply') : null]);
+    viewer.show(this.layers.distance ? fit : painted(fit, FIT_COLOUR));
+    viewer.mark('scan', scan);
   }
 
   /**
@@ -129,6 +129,11 @@ class LegsTool {
       this.at = [];
       this.remeasure();
     };
+    const unit = menu(UNITS, job.report.assumed.unit, (name) => {
+      this.fitOptions.unit = name;
+      this.remeasure();
+    });
+    for (const option of unit.options) option.text = option.value;
     const {patient} = bench;
     fill(bench.panel,
       el('h1', 'printed', [patient.name, patient.reference, day(job.report.date)].filter(Boolean).join(' · ')),
@@ -137,18 +142,19 @@ class LegsTool {
       group('Girth at a height', el('div', 'row', field('Click a leg, or type mm', girthBox)), sheet.girth),
       group('Volumes', sheet.volumes, sheet.excess),
       group('Volume between two heights', el('div', 'row', ...ends), sheet.between),
+      group('Trunk', sheet.trunk),
       group('Over visits', this.history),
+      group('Scan', field('Its unit. Check it for a child', unit)),
       el('p', 'printed', 'Measured with Kigata, which is not a certified medical device.'));
   }
 
-  /** @param {Job} job */
-  async addViewOptions(job) {
-    const {bench, viewer} = this;
-    const scan = await loadModel(outputOf(job, 'points.ply'), bench.signal);
-    viewer.mark('scan', scan);
-    viewer.element.append(el('div', 'layers',
-      checkbox('Scan points', true, (checked) => viewer.mark('scan', checked ? scan : null)),
-      checkbox('Distance: blue 0, red 4 mm', false, (checked) => bench.attempt(() => this.showFit(checked)))));
+  addLayerSwitches() {
+    /** @param {string} label @param {'scan' | 'distance'} layer */
+    const toggle = (label, layer) => checkbox(label, this.layers[layer], (checked) => {
+      this.layers[layer] = checked;
+      this.bench.attempt(() => this.showFit());
+    });
+    this.viewer.element.append(el('div', 'layers', toggle('Scan points', 'scan'), toggle('Distance: blue 0, red 4 mm', 'distance')));
   }
 }
 
@@ -158,6 +164,6 @@ export async function open(bench) {
   const sheet = await tool.measure();
   const job = /** @type {Job} */ (tool.job);
   tool.fillPanel(sheet, job);
-  await tool.addViewOptions(job);
+  tool.addLayerSwitches();
   bench.actions.append(bench.saveButton('Save sheet', () => [bench.file, [tool.stage()]]), button('Print', () => print()));
 }

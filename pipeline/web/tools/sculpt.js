@@ -4,7 +4,6 @@ import {button, slider} from '../controls.js';
 import {el, facts, fill} from '../dom.js';
 import {baseName, number} from '../format.js';
 import {loadModel} from '../viewer/models.js';
-import {showLineOver} from '../viewer/tracing.js';
 import {group, hint} from './bench.js';
 import {addViewer, describe} from './model.js';
 
@@ -51,20 +50,20 @@ class SculptTool {
     const drag = (this.drag = {at, to: at, hasEnded: false});
     const cancel = () => {
       this.drag = null;
-      viewer.mark('trace', null);
+      viewer.sketch([]);
       this.update();
     };
     return {
       cancel,
       move: (spot) => {
         drag.to = viewer.orbit.pointBeside(spot, at);
-        showLineOver(viewer, start, spot, '#0f6674');
+        viewer.sketch([start, spot], '#0f6674');
         this.update();
       },
       end: (spot) => {
         if (Math.hypot(spot.x - start.x, spot.y - start.y) < 2) return cancel();
         Object.assign(drag, {to: viewer.orbit.pointBeside(spot, at), hasEnded: true});
-        viewer.mark('trace', null);
+        viewer.sketch([]);
         this.update();
       },
     };

@@ -18,6 +18,16 @@ function surfaceMaterial(geometry, looks) {
   return new three.MeshPhongMaterial({vertexColors, side: three.DoubleSide, specular: 0x0a0a0a, shininess: 40, ...looks});
 }
 
+/**
+ * It filters what is behind it, as a lens does.
+ * @param {three.Mesh} lens
+ */
+function glassMaterial({material}) {
+  const color = material.color.multiplyScalar(1 - material.opacity);
+  const filter = {blending: three.MultiplyBlending, transparent: true, depthWrite: false};
+  return new three.MeshBasicMaterial({color, vertexColors: three.VertexColors, ...filter});
+}
+
 const pointMaterial = () => new three.PointsMaterial({color: linear('#3b4652'), size: 1.2, sizeAttenuation: false});
 
 /** @param {ArrayBuffer} bytes @returns {Promise<Model>} */
@@ -26,9 +36,13 @@ async function fromGlb(bytes) {
   scene.traverse((/** @type {Model} */ part) => {
     if (part instanceof three.Points) part.material = pointMaterial();
     if (!(part instanceof three.Mesh)) return;
-    const {color, opacity, transparent, metalness} = part.material;
+    const {color, transparent, metalness} = part.material;
+    if (transparent) {
+      part.material = glassMaterial(part);
+      return;
+    }
     const gloss = metalness > 0 ? {specular: 0xcccccc, shininess: 18} : {};
-    part.material = surfaceMaterial(part.geometry, {color, opacity, transparent, depthWrite: !transparent, ...gloss});
+    part.material = surfaceMaterial(part.geometry, {color, ...gloss});
   });
   scene.scale.setScalar(1000);
   return scene;

@@ -1,5 +1,3 @@
-import {wire} from './models.js';
-
 /** @typedef {import('./viewer.js').Viewer} Viewer */
 
 /**
@@ -11,15 +9,16 @@ export function traceOnModel(viewer, start, colour, onTraced) {
   const first = viewer.pick(start);
   if (!first) return null;
   const points = [first];
-  let last = start;
-  const cancel = () => viewer.mark('trace', null);
+  const spots = [start];
+  const cancel = () => viewer.sketch([]);
   return {
     move(spot) {
+      const last = spots[spots.length - 1];
       const point = Math.hypot(spot.x - last.x, spot.y - last.y) >= 4 && viewer.pick(spot);
       if (!point) return;
-      last = spot;
+      spots.push(spot);
       points.push(point);
-      viewer.mark('trace', wire(points, colour, viewer.lineRadius));
+      viewer.sketch(spots, colour);
     },
     end() {
       cancel();
@@ -27,13 +26,4 @@ export function traceOnModel(viewer, start, colour, onTraced) {
     },
     cancel,
   };
-}
-
-/**
- * Draws a straight line in front of everything.
- * @param {Viewer} viewer @param {Spot} from @param {Spot} to @param {string} colour
- */
-export function showLineOver(viewer, from, to, colour) {
-  const ends = [from, to].map((spot) => viewer.orbit.pointAt(spot, 0.05));
-  viewer.mark('trace', wire(ends, colour, 1.5 * viewer.orbit.mmPerPixel));
 }

@@ -9,13 +9,25 @@ import {Orbit} from './orbit.js';
 
 /** @type {[string, number, number][]} */
 const VIEWS = [['Front', 0, 0], ['Left', 90, 0], ['Right', -90, 0], ['Back', 180, 0], ['Top', 0, 89]];
+const BACKGROUND = 0xdfe6ec;
 const KEYS = 'Arrows turn, Shift and arrows move, + and − zoom. Space puts the pen down and lifts it.';
+
+const SVG = 'http://www.w3.org/2000/svg';
+
+/** Without one, the processor draws, and smooth edges cost too much. */
+const HAS_GRAPHICS_CARD = (() => {
+  const context = el('canvas').getContext('webgl', {failIfMajorPerformanceCaveat: true});
+  const details = context?.getExtension('WEBGL_debug_renderer_info');
+  const name = details ? context?.getParameter(details.UNMASKED_RENDERER_WEBGL) : '';
+  context?.getExtension('WEBGL_lose_context')?.loseContext();
+  return context !== null && !/swiftshader|llvmpipe|basic render/i.test(name);
+})();
 
 /** @param {HTMLCanvasElement} canvas */
 function rendererFor(canvas) {
   try {
     // The picture is kept so that it can be printed.
-    const renderer = new three.WebGLRenderer({canvas, antialias: true, alpha: true, preserveDrawingBuffer: true});
+    const renderer = new three.WebGLRenderer({canvas, antialias: HAS_GRAPHICS_CARD, preserveDrawingBuffer: true});
     return Object.assign(renderer, {gammaOutput: true, gammaFactor: 2.2});
   } catch {
     throw new Error('This browser has WebGL turned off, so it cannot show models. Files can still be downloaded.');
@@ -34,6 +46,7 @@ export class Viewer {
 
   #canvas = el('canvas', {tabIndex: 0, role: 'application', 'aria-label': `3D view. ${KEYS}`});
   #renderer = rendererFor(this.#canvas);
+  #sketch = document.createElementNS(SVG, 'polyline');
   #scene = new three.Scene();
   #marks = new three.Group();
   #depthMaterial = new three.MeshDepthMaterial({depthPacking: three.RGBADepthPacking, side: three.DoubleSide});
@@ -42,17 +55,20 @@ export class Viewer {
   /** @type {Uint8Array | null} */
   #depths = null;
   #frame = 0;
+  #closeUp = false;
 
   /** @param {AbortSignal} signal */
   constructor(signal) {
     const cursor = el('div', 'cursor');
     const views = VIEWS.map(([name, azimuth, elevation]) => button(name, () => this.lookFrom(azimuth, elevation)));
-    this.element = el('div', 'viewer', this.#canvas, cursor, el('p', 'keys', KEYS),
+    const overlay = document.createElementNS(SVG, 'svg');
+    overlay.append(this.#sketch);
+    this.element = el('div', 'viewer', this.#canvas, overlay, cursor, el('p', 'keys', KEYS),
       el('div', {className: 'views', role: 'group', 'aria-label': 'View'}, ...views));
     const light = new three.DirectionalLight(0xffffff, 0.8);
-    light.position.set(-0.35, 0.5, 1);
+    light.position.set(-0.25, 0.45, 1);
     this.orbit.camera.add(light, light.target);
-    this.#scene.add(this.orbit.camera, new three.AmbientLight(0xffffff, 0.16), this.#marks);
+    this.#scene.add(this.orbit.camera, new three.AmbientLight(0xffffff, 0.2), this.#marks);
     followPointers(this.#canvas, this);
     followKeys(this.#canvas, cursor, this);
     const watcher = new ResizeObserver(() => this.#resize());
@@ -85,6 +101,15 @@ export class Viewer {
     this.redraw();
   }
 
+  /**
+   * A line over the picture, which follows a pen at once because the model is not drawn again.
+   * @param {Spot[]} spots @param {string} [colour]
+   */
+  sketch(spots, colour = 'none') {
+    this.#sketch.setAttribute('points', spots.map(({x, y}) => `${x},${y}`).join(' '));
+    this.#sketch.setAttribute('stroke', colour);
+  }
+
   /** A good radius for a line, in mm. */
   get lineRadius() {
     return this.orbit.extent.length() / 450;
@@ -106,9 +131,19 @@ export class Viewer {
   /** @param {number} azimuth @param {number} elevation */
   lookFrom(azimuth, elevation) {
     const model = this.#layers.get('model');
-    if (model) this.orbit.frame(model);
+    if (model && !this.#closeUp) this.orbit.frame(model);
     Object.assign(this.orbit, {azimuth, elevation});
     this.#moved();
+  }
+
+  /**
+   * Shows a part of the model, and stays on it from every side.
+   * @param {Point} centre @param {number} millimetres Across.
+   */
+  closeOn(centre, millimetres) {
+    this.#closeUp = true;
+    this.orbit.target.fromArray(centre);
+    this.zoom(this.orbit.mmPerPixel * Math.min(this.orbit.width, this.orbit.height) / millimetres);
   }
 
   /** @param {number} dx @param {number} dy */
@@ -134,6 +169,7 @@ export class Viewer {
   redraw() {
     this.#frame ||= requestAnimationFrame(() => {
       this.#frame = 0;
+      this.#renderer.setClearColor(BACKGROUND, 1);
       this.#renderer.render(this.#scene, this.orbit.camera);
       this.afterDrawing();
     });
@@ -161,7 +197,7 @@ export class Viewer {
   #resize() {
     this.orbit.width = Math.max(this.element.clientWidth, 1);
     this.orbit.height = Math.max(this.element.clientHeight, 1);
-    this.#renderer.setPixelRatio(Math.min(devicePixelRatio, 2));
+    this.#renderer.setPixelRatio(HAS_GRAPHICS_CARD ? Math.min(devicePixelRatio, 2) : 1);
     this.#renderer.setSize(this.orbit.width, this.orbit.height, false);
     this.#moved();
   }
@@ -174,6 +210,7 @@ export class Viewer {
     this.#marks.visible = false;
     this.#scene.overrideMaterial = this.#depthMaterial;
     this.#renderer.setRenderTarget(target);
+    this.#renderer.setClearColor(0, 0);
     this.#renderer.render(this.#scene, camera);
     this.#renderer.readRenderTargetPixels(target, 0, 0, width, height, depths);
     this.#renderer.setRenderTarget(null);

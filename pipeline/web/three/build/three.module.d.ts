@@ -1,6 +1,6 @@
 // Debian's three.js has no types. These are of the parts that the workbench uses.
 
-export const DoubleSide: number, NoColors: number, RGBADepthPacking: number, VertexColors: number;
+export const DoubleSide: number, MultiplyBlending: number, NoColors: number, RGBADepthPacking: number, VertexColors: number;
 
 export class Vector3 {
   constructor(x?: number, y?: number, z?: number);
@@ -26,7 +26,7 @@ export class Box3 {
 
 export class Color {
   constructor(value?: string | number);
-  set(value: string | Color): this;
+  multiplyScalar(factor: number): this;
   convertSRGBToLinear(): this;
 }
 
@@ -103,6 +103,7 @@ export class WebGLRenderer {
   constructor(settings: object);
   gammaFactor: number;
   gammaOutput: boolean;
+  setClearColor(colour: number, alpha: number): void;
   setPixelRatio(ratio: number): void;
   setSize(width: number, height: number, setsStyle: boolean): void;
   setRenderTarget(target: WebGLRenderTarget | null): void;
