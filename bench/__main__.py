@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import batch, glasses, harness, large, lattice, legs, sculpt, simplify, surface
+from bench import batch, glasses, harness, large, lattice, legs, sculpt, server, simplify, surface
 
 TABLES = {
     "extract": surface.extraction,
@@ -17,6 +17,7 @@ TABLES = {
     "sculpt": sculpt.speed,
     "glasses": glasses.rendering,
     "batch": batch.throughput,
+    "server": server.under_load,
 }
 
 

@@ -1,5 +1,7 @@
 #include "host/lattice/lattice_view.h"
 
+#include <algorithm>
+
 #include "host/cage/topology.h"
 #include "host/lattice/rounding.h"
 
@@ -43,7 +45,8 @@ Mesh lattice_view(const Lattice& lattice) {
   parts.push_back(tessellate(lattice, sides.size() < 3000 ? 12 : default_segments));
   parts[0].parts.resize(1);
   const Vec3d origin = parts[0].origin;
-  const double radius = bounding_box(parts[0].points).diagonal() / 2200;
+  const double thinness = std::clamp(22 * std::sqrt(sides.size()), 900.0, 2200.0);
+  const double radius = bounding_box(parts[0].points).diagonal() / thinness;
   parts.push_back(wires_along(curves, radius, {"", Colour{130, 122, 110}}, origin));
   for (int64_t number = 0; const FeatureLine& line : lattice.lines)
     parts.push_back(

@@ -20,8 +20,13 @@ export function textField(label, name, settings = {}) {
 
 /** @param {string} label @param {string} name @param {Record<string, unknown>} [settings] */
 export function newPasswordField(label, name, settings = {}) {
-  return textField(`${label} (10 characters or more)`, name,
-    {type: 'password', minLength: 10, required: true, autocomplete: 'new-password', ...settings});
+  return textField(`${label} (10 characters or more)`, name, {
+    type: 'password',
+    minLength: 10,
+    required: true,
+    autocomplete: 'new-password',
+    ...settings,
+  });
 }
 
 /**
@@ -40,8 +45,11 @@ export function numberBox(value, onChange, settings = {}) {
  * @param {Record<string, unknown>} [settings]
  */
 export function menu(choices, value, onChange, settings = {}) {
-  const select = el('select', settings,
-    ...choices.map((choice) => new Option(choice[0].toUpperCase() + choice.slice(1), choice, false, choice === value)));
+  const select = el(
+    'select',
+    settings,
+    ...choices.map((choice) => new Option(choice[0].toUpperCase() + choice.slice(1), choice, false, choice === value)),
+  );
   select.onchange = () => onChange(select.value);
   return select;
 }
@@ -72,9 +80,13 @@ export class Segments {
   /** @param {string} label @param {string[]} choices @param {(choice: string) => unknown} onChange */
   constructor(label, choices, onChange) {
     this.inputs = choices.map((value, index) =>
-      el('input', {type: 'radio', name: label, value, checked: index === 0, onchange: () => onChange(value)}));
-    this.element = el('div', {className: 'segments', role: 'radiogroup', 'aria-label': label},
-      ...this.inputs.map((input) => el('label', {}, input, el('span', {}, input.value))));
+      el('input', {type: 'radio', name: label, value, checked: index === 0, onchange: () => onChange(value)}),
+    );
+    this.element = el(
+      'div',
+      {className: 'segments', role: 'radiogroup', 'aria-label': label},
+      ...this.inputs.map((input) => el('label', {}, input, el('span', {}, input.value))),
+    );
   }
 
   get value() {
@@ -93,7 +105,8 @@ export class Segments {
 
 /**
  * A form that shows what goes wrong, and keeps what was typed.
- * @param {Child[]} content @param {Child[]} buttons @param {(values: Record<string, string>) => Promise<unknown>} submit
+ * @param {Child[]} content @param {Child[]} buttons
+ * @param {(values: Record<string, string>) => Promise<unknown>} submit
  */
 export function form(content, buttons, submit) {
   const errors = new ErrorBox();
@@ -123,7 +136,9 @@ function openDialog(title, makeBody, className = '') {
  */
 export function ask(title, content, action, submit) {
   const confirm = el('button', action.startsWith('Delete') ? 'danger' : 'primary', action);
-  openDialog(title, (close) => form(content, [button('Cancel', close), confirm], (values) => submit(values).then(close)));
+  openDialog(title, (close) =>
+    form(content, [button('Cancel', close), confirm], (values) => submit(values).then(close)),
+  );
 }
 
 /** @param {string} title @param {Child[]} content @param {string} [className] */

@@ -25,9 +25,12 @@ export function fill(element, ...children) {
 
 /** @param {Child[]} heads @param {Child[][]} rows @param {string} [className] */
 export function table(heads, rows, className = '') {
-  return el('table', className,
+  return el(
+    'table',
+    className,
     el('thead', {}, el('tr', {}, ...heads.map((head) => el('th', {scope: 'col'}, head)))),
-    el('tbody', {}, ...rows.map((cells) => el('tr', {}, ...cells.map((cell) => el('td', {}, cell))))));
+    el('tbody', {}, ...rows.map((cells) => el('tr', {}, ...cells.map((cell) => el('td', {}, cell))))),
+  );
 }
 
 /** @param {[string, Child][]} pairs */

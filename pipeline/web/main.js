@@ -29,19 +29,22 @@ function header(user, trail) {
     location.hash = '';
     location.reload();
   };
-  return el('header', 'top',
+  return el(
+    'header',
+    'top',
     el('a', {href: '#/', className: 'brand'}, el('img', {src: 'icon.svg', alt: ''}), 'Kigata'),
     trail,
     el('a', {href: '#/settings'}, 'Settings'),
     el('span', 'who', user.name),
-    button('Sign out', signOut));
+    button('Sign out', signOut),
+  );
 }
 
 /** @param {Page} page */
 function showAddress(page) {
-  const [, section, id, tool] = location.hash.split('/').map((part) => part.replace(/[^\w-]/g, ''));
+  const [, section, id, tool, series] = location.hash.match(/^#\/(\w+)(?:\/(\w+))?(?:\/(\w+))?(?:\/([\w.-]+))?/) ?? [];
   if (section === 'patients' && id) return showPatient(page, id);
-  if (section === 'files' && id) return showTool(page, id, tool);
+  if (section === 'files' && id) return showTool(page, id, tool, series);
   return section === 'settings' ? showSettings(page, id) : showPatients(page);
 }
 

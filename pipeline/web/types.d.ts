@@ -4,9 +4,21 @@ type Point = number[];
 type Stage = {use: string; [option: string]: unknown};
 type Report = Record<string, any>;
 
-interface User { name: string; role: 'viewer' | 'operator' | 'admin' }
-interface Patient { id: string; name: string; reference: string; last_visit: string | null }
-interface Visit { id: string; date: string; note: string }
+interface User {
+  name: string;
+  role: 'viewer' | 'operator' | 'admin';
+}
+interface Patient {
+  id: string;
+  name: string;
+  reference: string;
+  last_visit: string | null;
+}
+interface Visit {
+  id: string;
+  date: string;
+  note: string;
+}
 
 interface StoredFile {
   id: string;
@@ -34,10 +46,22 @@ interface Job {
 }
 
 /** What a page is given. `signal` ends when the user leaves it. */
-interface Page { main: HTMLElement; trail: HTMLElement; user: User; signal: AbortSignal }
+interface Page {
+  main: HTMLElement;
+  trail: HTMLElement;
+  user: User;
+  signal: AbortSignal;
+}
 
 /** In CSS pixels from a view's top left. */
-interface Spot { x: number; y: number }
+interface Spot {
+  x: number;
+  y: number;
+}
 
 /** What a tool does with one stroke of a mouse, a pen, a finger or the keyboard. */
-interface Stroke { move(spot: Spot): void; end(spot: Spot): void; cancel(): void }
+interface Stroke {
+  move(spot: Spot): void;
+  end(spot: Spot): void;
+  cancel(): void;
+}

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 import SimpleITK
 from program import KIGATA, LPS_TO_RAS, distance, grid, hounsfield
+from serving import Server
 
 ROOT = KIGATA.parents[2]
 SLANTED = np.array([[0, -1.5, 0, 20], [1, 0, 0, -30], [0, 0, 2, 5], [0, 0, 0, 1]])
@@ -119,6 +120,12 @@ def test_the_deb_runs_anywhere_and_serves_an_outside_project(packages, ball_ct):
     call(KIGATA.with_name("make-body"), "simulated-scan", "legs.ply", 1, 10)
     call(prefix / "bin/kigata", "run", prefix / "share/kigata/examples/pipelines/legs.toml", "legs.ply", "-o", "out")
     assert Path("out/legs/sheet.pdf").exists()
+
+    with Server("data", program=prefix / "bin/kigata") as server:
+        admin = server.user("boss", "admin")
+        assert admin.run(admin.upload(admin.patient(), "legs.ply"), [{"use": "measure", "to": "a"}])["state"] == "done"
+        assert admin.ask("GET", "/three/build/three.module.js").ok
+    assert "/usr/bin/kigata serve" in (prefix / "lib/systemd/system/kigata.service").read_text()
 
     call("cmake", "-S", prefix / "share/kigata/examples/cpp", "-B", "example", f"-DCMAKE_PREFIX_PATH={prefix}")
     call("cmake", "--build", "example")

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import resource
 import socket
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -106,6 +107,14 @@ def test_an_upload_is_kept_whole_or_not_at_all(server, admin):
             assert b"cut short" in client.makefile("rb").read()
     assert server.stored() == []
     assert admin.content(admin.call("POST", path, data=iter([b"in ", b"chunks"]))["id"]) == b"in chunks"
+
+
+def test_a_full_disk_refuses_the_upload_and_no_more(server, admin):
+    patient = admin.patient()
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (5_000_000, 5_000_000))
+    assert "disk is full" in admin.refusal(507, "POST", f"patients/{patient}/files?name=a", data=bytes(6_000_000))
+    assert server.stored() == []
+    assert admin.content(admin.upload(patient, b"small", "b")) == b"small"
 
 
 def test_an_upload_does_not_pass_through_memory(server, admin):

@@ -1,12 +1,14 @@
 """Each tool of the workbench, with mouse, pen, touch and keyboard. What is saved is checked by other code."""
 
 import json
+import shutil
 import subprocess
-import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tomllib
+from dicom_files import CENTRE, HEIGHTS, ball_slices, save
 from playwright.sync_api import expect
 from program import KIGATA, distance, grid, hounsfield, kigata, save_nifti, solid
 from serving import until
@@ -45,7 +47,11 @@ def test_ct_slices_follow_the_threshold_and_it_remeshes(server, admin, patient, 
     assert bench.fact("Volume") == pytest.approx(4 / 3 * np.pi * 1.2**3, abs=0.1)
     before = [bench.count_pixels(".picture canvas", ORANGE), bench.count_pixels(".viewer canvas", BONE_COLOURED)]
     middle = "const x = i / 4 % canvas.width / canvas.width, y = i / 4 / canvas.width / canvas.height; return"
-    for plane, quarter in (("Coronal", "x < 0.4 || y > 0.65"), ("Sagittal", "x > 0.6 || y > 0.65"), ("Axial", "x < 0.4 || y > 0.6")):
+    for plane, quarter in (
+        ("Coronal", "x < 0.4 || y > 0.65"),
+        ("Sagittal", "x > 0.6 || y > 0.65"),
+        ("Axial", "x < 0.4 || y > 0.6"),
+    ):
         bench.choose(plane)
         bench.settle()
         assert bench.count_pixels(".picture canvas", ORANGE) > 100
@@ -62,6 +68,19 @@ def test_ct_slices_follow_the_threshold_and_it_remeshes(server, admin, patient, 
     assert solid("ct at 1026.stl").volume == pytest.approx(4 / 3 * np.pi * 8**3, rel=0.02)
     bench.page.get_by_role("link", name="All files").click()
     until(lambda: len(server.stored()) == 2)
+
+
+def test_another_series_of_a_study_can_be_chosen(admin, patient, bench):
+    smaller = ball_slices(
+        HEIGHTS[5:-5], depth=lambda points: 10 - distance(points, CENTRE), SeriesInstanceUID="1.2", SeriesNumber=2
+    )
+    study = shutil.make_archive("study", "zip", save(ball_slices() + smaller))
+    bench.open_tool(admin.upload(patient, study), "ct")
+    assert bench.fact("Volume") == pytest.approx(BALL_ML, abs=0.1)
+    bench.page.get_by_label("Series").select_option(index=1)
+    expect(bench.page.get_by_text("56 \u00d7 44 \u00d7 35")).to_be_visible()
+    bench.save("Save as STL")
+    assert last_saved(admin)["report"]["volume_ml"] == pytest.approx(4 / 3 * np.pi, abs=0.1)
 
 
 def test_the_view_follows_fingers_and_keys(bench, ball):
@@ -98,8 +117,8 @@ def test_the_leg_sheet_follows_clicks_and_drags(admin, patient, bench):
     assert 40 < old_height - float(height.input_value()) < 90
     assert row("C")[0] < calf - 3
     bench.stroke([(0.09, -0.05), (0.09, -0.05)], "pen")
-    assert 550 < float(page.get_by_label("Click a leg").input_value()) < 700
-    bench.enter("Click a leg, or type mm", 300)
+    assert 550 < float(page.get_by_label("Height, mm").input_value()) < 700
+    bench.enter("Height, mm", 300)
     bench.enter("From, mm", 150)
     bench.enter("To, mm", 550)
     bench.settle()
@@ -116,12 +135,13 @@ def test_the_leg_sheet_follows_clicks_and_drags(admin, patient, bench):
     last_saved(admin)
     assert json.loads(Path("sheet.json").read_text())["legs"]["left"]["points"] == right["left"]["points"]
 
-    page.evaluate("window.addEventListener('beforeprint', () => (document.title = 'printed'))")
-    bench.press("Print")
-    expect(page).to_have_title("printed")
     page.emulate_media(media="print")
     expect(page.get_by_role("heading", name="Phantom Ball · 9 Mar 2026")).to_be_visible()
     assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
+    page.emulate_media(media="screen")
+    page.evaluate("window.addEventListener('beforeprint', () => (document.title = 'printed'))")
+    bench.press("Print")
+    expect(page).to_have_title("printed")
 
 
 def test_lines_are_drawn_in_all_four_modes_and_kept_by_the_lattice(admin, bench, ball):
@@ -186,7 +206,10 @@ def test_the_surface_follows_a_drag_and_undo_takes_it_back(admin, patient, bench
     bench.look("sculpt")
     bench.stroke([(-0.27, 0), (-0.45, 0)], "touch")
     assert bench.fact("Edits") == 2
-    for press, volume in ((lambda: bench.press("Undo"), pulled), (lambda: bench.page.keyboard.press("Control+z"), BALL_ML)):
+    for press, volume in (
+        (lambda: bench.press("Undo"), pulled),
+        (lambda: bench.page.keyboard.press("Control+z"), BALL_ML),
+    ):
         press()
         bench.settle()
         assert bench.fact("Volume") == pytest.approx(volume, abs=0.2)

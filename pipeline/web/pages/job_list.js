@@ -23,8 +23,16 @@ export class JobList {
     if (state !== this.#shown) {
       this.#shown = state;
       this.#bars.clear();
-      fill(this.#list, ...jobs.map((job) => this.#row(job, files.find((file) => file.id === job.file))),
-        jobs.length === 0 && el('li', 'quiet', 'None yet. Open a scan to work on it.'));
+      fill(
+        this.#list,
+        ...jobs.map((job) =>
+          this.#row(
+            job,
+            files.find((file) => file.id === job.file),
+          ),
+        ),
+        jobs.length === 0 && el('li', 'quiet', 'None yet. Open a scan to work on it.'),
+      );
     }
     for (const job of jobs) {
       const bar = this.#bars.get(job.id);
@@ -34,14 +42,22 @@ export class JobList {
 
   /** @param {Job} job @param {StoredFile | undefined} input */
   #row(job, input) {
-    const names = job.stages.map((stage) => stage.use).filter((use) => use !== 'read' && use !== 'write');
+    const names = [...new Set(job.stages.map((stage) => stage.use))].filter((use) => use !== 'read' && use !== 'write');
     const cancel = () => this.#errors.attempt(() => send('POST', `jobs/${job.id}/cancel`).then(this.refresh));
     if (job.state === 'running') this.#bars.set(job.id, el('progress', {'aria-label': 'Progress'}));
-    return el('li', {},
-      el('div', 'heading', el('strong', {}, names.join(', ') || 'convert'), el('span', `state ${job.state}`, job.state)),
+    return el(
+      'li',
+      {},
+      el(
+        'div',
+        'heading',
+        el('strong', {}, names.join(', ') || 'convert'),
+        el('span', `state ${job.state}`, job.state),
+      ),
       el('small', {}, [input && baseName(input.name), job.user, moment(job.created)].filter(Boolean).join(' · ')),
       this.#bars.get(job.id),
       job.error && el('p', 'cause', job.error),
-      this.mayCancel && isUnfinished(job) && button('Cancel', cancel));
+      this.mayCancel && isUnfinished(job) && button('Cancel', cancel),
+    );
   }
 }

@@ -29,17 +29,24 @@ export async function showPatient({main, trail, user, signal}, id) {
 
   /** @param {Patient} patient */
   function showHeading(patient) {
-    const edit = () => ask('Edit patient', patientFields(patient), 'Save',
-      (values) => send('PATCH', `patients/${id}`, values).then(refresh));
+    const edit = () =>
+      ask('Edit patient', patientFields(patient), 'Save', (values) =>
+        send('PATCH', `patients/${id}`, values).then(refresh),
+      );
     fill(trail, el('a', {href: '#/'}, 'Patients'), el('span', {}, patient.name));
-    fill(heading, el('h1', {}, patient.name, patient.reference && el('small', {}, patient.reference)),
-      mayChange && button('Edit', edit), user.role === 'admin' && button('Delete…', () => deletePatient(patient)));
+    fill(
+      heading,
+      el('h1', {}, patient.name, patient.reference && el('small', {}, patient.reference)),
+      mayChange && button('Edit', edit),
+      user.role === 'admin' && button('Delete…', () => deletePatient(patient)),
+    );
   }
 
   async function refresh() {
     const paths = [`patients/${id}`, `patients/${id}/visits`, `patients/${id}/files`, `jobs?patient=${id}&limit=30`];
     const [patient, visits, files, jobs] = /** @type {[Patient, Visit[], StoredFile[], Job[]]} */ (
-      await Promise.all(paths.map((path) => get(path, signal))));
+      await Promise.all(paths.map((path) => get(path, signal)))
+    );
     jobList.show(jobs, files);
     refreshIn(jobs.some(isUnfinished) ? 700 : 5000);
     // Drawing the same again would take away the keyboard's focus.
@@ -47,8 +54,17 @@ export async function showPatient({main, trail, user, signal}, id) {
     if (state === shown) return;
     shown = state;
     showHeading(patient);
-    fill(visitList, ...visits.reverse().map((visit) =>
-      visitCard(visit, files.filter((file) => file.visit === visit.id), mayChange, refresh)));
+    fill(
+      visitList,
+      ...visits.reverse().map((visit) =>
+        visitCard(
+          visit,
+          files.filter((file) => file.visit === visit.id),
+          mayChange,
+          refresh,
+        ),
+      ),
+    );
     if (visits.length === 0) visitList.append(el('div', 'card', emptyState('No visits yet', 'Uploads appear here.')));
   }
 
@@ -58,13 +74,28 @@ export async function showPatient({main, trail, user, signal}, id) {
     if (signal.aborted) return;
     timer = setTimeout(() => {
       refreshIn(5000);
-      if (!document.hidden) refresh().then(() => errors.clear(), (error) => errors.show(error));
+      if (!document.hidden)
+        refresh().then(
+          () => errors.clear(),
+          (error) => errors.show(error),
+        );
     }, milliseconds);
   }
 
   await refresh();
-  fill(main, el('div', 'page stack', heading, errors.element,
-    el('div', 'columns',
-      el('div', 'stack', mayChange && uploadArea(id, () => errors.attempt(refresh)), visitList),
-      jobList.element)));
+  fill(
+    main,
+    el(
+      'div',
+      'page stack',
+      heading,
+      errors.element,
+      el(
+        'div',
+        'columns',
+        el('div', 'stack', mayChange && uploadArea(id, () => errors.attempt(refresh)), visitList),
+        jobList.element,
+      ),
+    ),
+  );
 }

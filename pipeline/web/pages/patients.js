@@ -43,19 +43,37 @@ export async function showPatients({main, user, signal}) {
     const found = await get(`patients?${new URLSearchParams({search: search.value, limit: `${count + 1}`})}`, signal);
     if (turn !== latest) return;
     if (found.length === 0) {
-      fill(list, search.value.trim()
-        ? emptyState('No patient matches', 'Try fewer letters, or the record number.')
-        : emptyState('No patients yet', mayChange && 'Add one with “New patient”, or send a study from your PACS.'));
+      fill(
+        list,
+        search.value.trim()
+          ? emptyState('No patient matches', 'Try fewer letters, or the record number.')
+          : emptyState('No patients yet', mayChange && 'Add one with “New patient”, or send a study from your PACS.'),
+      );
       return;
     }
-    fill(list, table(['Name', 'Record number', 'Last visit'], found.slice(0, count).map(row), 'patients'),
-      found.length > count && button('Show more', () => errors.attempt(() => refresh(2 * count))));
+    fill(
+      list,
+      table(['Name', 'Record number', 'Last visit'], found.slice(0, count).map(row), 'patients'),
+      found.length > count && button('Show more', () => errors.attempt(() => refresh(2 * count))),
+    );
   }
 
   search.oninput = () => errors.attempt(() => refresh(PAGE_SIZE));
   await refresh(PAGE_SIZE);
-  fill(main, el('div', 'page stack',
-    el('div', 'heading', el('h1', {}, 'Patients'), search,
-      mayChange && button('New patient', addPatient, {className: 'primary'})),
-    errors.element, list));
+  fill(
+    main,
+    el(
+      'div',
+      'page stack',
+      el(
+        'div',
+        'heading',
+        el('h1', {}, 'Patients'),
+        search,
+        mayChange && button('New patient', addPatient, {className: 'primary'}),
+      ),
+      errors.element,
+      list,
+    ),
+  );
 }

@@ -11,7 +11,14 @@ function header(name, size, type) {
   put(124, 12, size.toString(8).padStart(11, '0'));
   put(148, 9, ' '.repeat(8) + type);
   put(257, 8, 'ustar  ');
-  put(148, 7, `${bytes.reduce((sum, byte) => sum + byte).toString(8).padStart(6, '0')}\0`);
+  put(
+    148,
+    7,
+    `${bytes
+      .reduce((sum, byte) => sum + byte)
+      .toString(8)
+      .padStart(6, '0')}\0`,
+  );
   return bytes;
 }
 

@@ -21,7 +21,7 @@ async function filesIn(entry) {
     /** @type {FileSystemEntry[]} */
     const batch = await new Promise((done, fail) => reader.readEntries(done, fail));
     if (batch.length === 0) return found.flat();
-    found.push(...await Promise.all(batch.map(filesIn)));
+    found.push(...(await Promise.all(batch.map(filesIn))));
   }
 }
 
@@ -46,7 +46,7 @@ async function bundled(files) {
   const single = [];
   for (const [path, content] of files) {
     const isSlice = async () => /\.(dcm|ima)$/i.test(path) || (await content.slice(128, 132).text()) === 'DICM';
-    const name = path.includes('/') ? path.split('/')[0] : (files.length > 1 && await isSlice()) && 'DICOM images';
+    const name = path.includes('/') ? path.split('/')[0] : files.length > 1 && (await isSlice()) && 'DICOM images';
     if (name && !bundles.has(name)) bundles.set(name, []);
     (name ? bundles.get(name) : single)?.push([path, content]);
   }
@@ -57,7 +57,12 @@ async function bundled(files) {
 async function uploadOne(path, [name, content], list) {
   const stop = new AbortController();
   const bar = el('progress', {value: 0, 'aria-label': `Uploading ${name}`});
-  const row = el('li', 'file', el('div', 'name', name, bar), button('Cancel', () => stop.abort()));
+  const row = el(
+    'li',
+    'file',
+    el('div', 'name', name, bar),
+    button('Cancel', () => stop.abort()),
+  );
   list.append(row);
   unfinished++;
   try {
@@ -79,27 +84,42 @@ export function uploadArea(patient, onUploaded) {
   const errors = new ErrorBox();
 
   /** @param {Promise<Named[]> | Named[]} files */
-  const take = (files) => errors.attempt(async () => {
-    const path = `patients/${patient}/files?date=${date.value || today()}`;
-    const all = await bundled(await files);
-    if (all.length === 0) throw new Error('There were no files in that.');
-    await Promise.all(all.map((file) => uploadOne(path, file, list).then(onUploaded)));
-  });
+  const take = (files) =>
+    errors.attempt(async () => {
+      const path = `patients/${patient}/files?date=${date.value || today()}`;
+      const all = await bundled(await files);
+      if (all.length === 0) throw new Error('There were no files in that.');
+      await Promise.all(all.map((file) => uploadOne(path, file, list).then(onUploaded)));
+    });
 
   /** @param {string} text @param {boolean} webkitdirectory */
   const chooser = (text, webkitdirectory) => {
     const input = el('input', {type: 'file', multiple: true, hidden: true, webkitdirectory});
     input.onchange = () => {
-      take([...input.files ?? []].map((file) => [file.webkitRelativePath || file.name, file]));
+      take([...(input.files ?? [])].map((file) => [file.webkitRelativePath || file.name, file]));
       input.value = '';
     };
-    return el('span', {}, input, button(text, () => input.click()));
+    return el(
+      'span',
+      {},
+      input,
+      button(text, () => input.click()),
+    );
   };
 
-  const area = el('section', {className: 'drop', 'aria-label': 'Upload'},
-    el('p', {}, el('strong', {}, 'Drop scans here'), el('small', {}, 'A DICOM folder or archive, a volume, a mesh or points')),
+  const area = el(
+    'section',
+    {className: 'drop', 'aria-label': 'Upload'},
+    el(
+      'p',
+      {},
+      el('strong', {}, 'Drop scans here'),
+      el('small', {}, 'A DICOM folder or archive, a volume, a mesh or points'),
+    ),
     el('div', 'row', field('Visit', date), chooser('Choose files', false), chooser('Choose a folder', true)),
-    errors.element, list);
+    errors.element,
+    list,
+  );
   area.ondragover = () => area.classList.add('over');
   area.ondragleave = () => area.classList.remove('over');
   area.ondrop = (event) => {

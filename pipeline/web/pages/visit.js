@@ -13,21 +13,30 @@ const opened = new Set();
 /** @param {StoredFile} file @param {boolean} mayChange @param {() => Promise<void>} refresh */
 function fileRow(file, mayChange, refresh) {
   const name = baseName(file.name) || file.name;
-  const remove = () => ask('Delete this file?', [el('p', {}, `${name} will be deleted for good.`)], 'Delete file',
-    () => send('DELETE', `files/${file.id}`).then(refresh));
+  const remove = () =>
+    ask('Delete this file?', [el('p', {}, `${name} will be deleted for good.`)], 'Delete file', () =>
+      send('DELETE', `files/${file.id}`).then(refresh),
+    );
   const details = [file.instances && `${file.instances} images`, size(file.size), file.arriving && 'still arriving'];
-  return el('li', 'file',
+  return el(
+    'li',
+    'file',
     el('div', 'name', name, el('small', {}, details.filter(Boolean).join(' · '))),
     toolsFor(file).length > 0 &&
       el('a', {href: `#/files/${file.id}`, className: 'button primary', 'aria-label': `Open ${name}`}, 'Open'),
     el('a', {href: addressOf(file), className: 'button', 'aria-label': `Download ${name}`}, 'Download'),
-    mayChange && button('×', remove, {className: 'icon', 'aria-label': `Delete ${name}`, title: 'Delete'}));
+    mayChange && button('×', remove, {className: 'icon', 'aria-label': `Delete ${name}`, title: 'Delete'}),
+  );
 }
 
 /** @param {string} key @param {string} title @param {HTMLElement[]} rows */
 function folder(key, title, rows) {
-  const details = el('details', {open: opened.has(key)},
-    el('summary', {}, title, el('small', {}, `${rows.length} files`)), el('ul', {}, ...rows));
+  const details = el(
+    'details',
+    {open: opened.has(key)},
+    el('summary', {}, title, el('small', {}, `${rows.length} files`)),
+    el('ul', {}, ...rows),
+  );
   details.ontoggle = () => (details.open ? opened.add(key) : opened.delete(key));
   return el('li', {}, details);
 }
@@ -35,10 +44,16 @@ function folder(key, title, rows) {
 /** @param {Visit} visit @param {StoredFile[]} files @param {boolean} mayChange @param {() => Promise<void>} refresh */
 export function visitCard(visit, files, mayChange, refresh) {
   const path = `visits/${visit.id}`;
-  const edit = () => ask('Edit visit', [
-    textField('Date', 'date', {type: 'date', required: true, value: visit.date}),
-    textField('Note', 'note', {value: visit.note}),
-  ], 'Save', (values) => send('PATCH', path, values).then(refresh));
+  const edit = () =>
+    ask(
+      'Edit visit',
+      [
+        textField('Date', 'date', {type: 'date', required: true, value: visit.date}),
+        textField('Note', 'note', {value: visit.note}),
+      ],
+      'Save',
+      (values) => send('PATCH', path, values).then(refresh),
+    );
   const remove = () => ask('Delete this empty visit?', [], 'Delete visit', () => send('DELETE', path).then(refresh));
 
   const rows = [...new Set(files.map((file) => file.job ?? file.id))].flatMap((key) => {
@@ -47,9 +62,16 @@ export function visitCard(visit, files, mayChange, refresh) {
     const title = group[0].name.includes('/') ? group[0].name.split('/')[0] : 'Results';
     return items.length > 2 ? [folder(key, title, items)] : items;
   });
-  return el('section', 'card',
-    el('div', 'heading', el('h2', {}, day(visit.date), visit.note && el('small', {}, visit.note)),
+  return el(
+    'section',
+    'card',
+    el(
+      'div',
+      'heading',
+      el('h2', {}, day(visit.date), visit.note && el('small', {}, visit.note)),
       mayChange && button('Edit', edit, {className: 'plain', 'aria-label': `Edit the visit of ${day(visit.date)}`}),
-      mayChange && files.length === 0 && button('Delete…', remove, {className: 'plain'})),
-    files.length > 0 ? el('ul', 'files', ...rows) : el('p', 'quiet', 'No files.'));
+      mayChange && files.length === 0 && button('Delete…', remove, {className: 'plain'}),
+    ),
+    files.length > 0 ? el('ul', 'files', ...rows) : el('p', 'quiet', 'No files.'),
+  );
 }

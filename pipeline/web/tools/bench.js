@@ -18,10 +18,19 @@ export class Bench {
   stage = el('div', 'stage', el('div', 'notices', this.#status, this.errors.element));
   panel = el('div', 'panel');
   actions = el('div', 'row');
-  side = el('aside', 'side', el('div', 'scrolling', this.#warnings, this.panel), el('footer', {}, this.#saved, this.actions));
+  side = el(
+    'aside',
+    'side',
+    el('div', 'scrolling', this.#warnings, this.panel),
+    el('footer', {}, this.#saved, this.actions),
+  );
 
-  /** @param {Page} page @param {StoredFile} file @param {Patient} patient */
-  constructor({user, signal}, file, patient) {
+  /**
+   * @param {Page} page @param {StoredFile} file @param {Patient} patient
+   * @param {string} series Which of the file's to read, if not the largest.
+   */
+  constructor({user, signal}, file, patient, series) {
+    this.series = series;
     this.signal = signal;
     this.file = file;
     this.patient = patient;
@@ -37,8 +46,18 @@ export class Bench {
     } catch (error) {
       if (wasCancelled(error)) return;
       this.side.hidden = true;
-      fill(this.stage, el('div', {role: 'alert', className: 'refused'},
-        emptyState('This tool cannot work on this file', messageOf(error), button('Try again', () => location.reload()))));
+      fill(
+        this.stage,
+        el(
+          'div',
+          {role: 'alert', className: 'refused'},
+          emptyState(
+            'This tool cannot work on this file',
+            messageOf(error),
+            button('Try again', () => location.reload()),
+          ),
+        ),
+      );
     }
   }
 
@@ -89,10 +108,16 @@ export class Bench {
       const [input, stages] = request();
       fill(this.#saved);
       this.#isSaving = true;
-      const job = await this.#run('Saving…', {file: input.id, stages}, this.signal).finally(() => (this.#isSaving = false));
+      const job = await this.#run('Saving…', {file: input.id, stages}, this.signal).finally(
+        () => (this.#isSaving = false),
+      );
       const links = job.outputs.map((file) => el('a', {href: addressOf(file)}, baseName(file.name)));
-      fill(this.#saved, el('strong', {}, 'Saved to the visit.'), ...(links.length <= 3 ? links : []),
-        el('a', {href: `#/patients/${this.patient.id}`}, 'All files'));
+      fill(
+        this.#saved,
+        el('strong', {}, 'Saved to the visit.'),
+        ...(links.length <= 3 ? links : []),
+        el('a', {href: `#/patients/${this.patient.id}`}, 'All files'),
+      );
       await onSaved?.(job);
     };
     return button(text, () => this.#isSaving || this.attempt(save), {className: 'primary', hidden: !this.maySave});
@@ -146,6 +171,8 @@ export class Bench {
 
   /** @param {string} doing @param {Report} request @param {AbortSignal} signal @returns {Promise<Job>} */
   #run(doing, request, signal) {
+    if (this.series && request.file === this.file.id)
+      request.stages = [{use: 'read', series: this.series}, ...request.stages];
     return this.waiting(doing, async (update) => {
       /** @type {Job} */
       const job = await send('POST', 'jobs', request);

@@ -24,8 +24,8 @@ export function toolsFor({name, job, instances}) {
   return /\.(pdf|png|jpe?g|svg|json|toml|step|stp|3mf|docx?|xlsx?)$/i.test(name) ? [] : ['ct', 'glasses'];
 }
 
-/** @param {Page} page @param {string} id @param {string} [wanted] */
-export async function showTool(page, id, wanted = '') {
+/** @param {Page} page @param {string} id @param {string} [wanted] @param {string} [series] */
+export async function showTool(page, id, wanted = '', series = '') {
   /** @type {StoredFile} */
   const file = await get(`files/${id}`, page.signal);
   /** @type {Patient} */
@@ -33,12 +33,24 @@ export async function showTool(page, id, wanted = '') {
   const tools = toolsFor(file);
   if (tools.length === 0) throw new Error('No tool opens this kind of file. It can be downloaded from its visit.');
   const chosen = tools.includes(wanted) ? wanted : tools[0];
-  fill(page.trail, el('a', {href: '#/'}, 'Patients'),
+  fill(
+    page.trail,
+    el('a', {href: '#/'}, 'Patients'),
     el('a', {href: `#/patients/${patient.id}`}, [patient.name, patient.reference].filter(Boolean).join(' · ')),
-    el('span', {}, baseName(file.name)));
-  const tabs = el('nav', {className: 'tabs', 'aria-label': 'Tools'}, ...tools.map((tool) =>
-    el('a', {href: `#/files/${id}/${tool}`, 'aria-current': tool === chosen}, TOOLS[tool][0])));
-  const bench = new Bench(page, file, patient);
+    el('span', {}, baseName(file.name)),
+  );
+  const tabs = el(
+    'nav',
+    {className: 'tabs', 'aria-label': 'Tools'},
+    ...tools.map((tool) =>
+      el(
+        'a',
+        {href: `#/files/${id}/${tool}${series && '/'}${series}`, 'aria-current': tool === chosen},
+        TOOLS[tool][0],
+      ),
+    ),
+  );
+  const bench = new Bench(page, file, patient, series);
   fill(page.main, el('div', `tool ${chosen}`, tabs, bench.stage, bench.side));
   await bench.start(async () => (await TOOLS[chosen][1]()).open(bench));
 }

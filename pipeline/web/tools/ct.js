@@ -12,7 +12,7 @@ import {SliceView, gridFrom} from './slice_view.js';
 
 const SLICE_VOXELS = 16e6;
 const ROUGH_VOXELS = 1.5e6;
-const CT_WINDOWS = {'bone window': [-450, 1350], 'soft tissue': [-160, 240], 'lung': [-1350, 150]};
+const CT_WINDOWS = {'bone window': [-450, 1350], 'soft tissue': [-160, 240], lung: [-1350, 150]};
 const CT_LEVELS = {Bone: 226, Skin: -500};
 
 class VolumeTool {
@@ -50,9 +50,18 @@ class VolumeTool {
 
   async showRough() {
     this.fineWork.abort();
-    const stages = [{use: 'resample', voxels: ROUGH_VOXELS}, {use: 'surface', ...this.options}];
+    const stages = [
+      {use: 'resample', voxels: ROUGH_VOXELS},
+      {use: 'surface', ...this.options},
+    ];
     const report = await this.showSurface('Re-meshing…', this.copy, stages, this.bench.signal);
-    fill(this.figures, facts([['Shown', `rough, at ${number(report.resampled.step_mm, 1, 'mm')}`], ['Volume', '…']]));
+    fill(
+      this.figures,
+      facts([
+        ['Shown', `rough, at ${number(report.resampled.step_mm, 1, 'mm')}`],
+        ['Volume', '…'],
+      ]),
+    );
     return report;
   }
 
@@ -60,7 +69,13 @@ class VolumeTool {
     this.fineWork = new AbortController();
     const stages = [{use: 'surface', ...this.options, triangles: MOST_TRIANGLES_SHOWN}];
     const report = await this.showSurface('Refining…', this.bench.file, stages, this.fineWork.signal);
-    fill(this.figures, facts([['Shown', 'from all voxels'], ['Volume', number(report.volume_ml, 1, 'ml')]]));
+    fill(
+      this.figures,
+      facts([
+        ['Shown', 'from all voxels'],
+        ['Volume', number(report.volume_ml, 1, 'ml')],
+      ]),
+    );
   }
 
   /** @param {number} iso @param {boolean} isCt */
@@ -77,8 +92,21 @@ class VolumeTool {
       this.remesh();
     };
     range.oninput = range.onchange = (event) => choose(range.valueAsNumber, event.type === 'input');
-    const presets = Object.entries(isCt ? CT_LEVELS : {}).map(([name, value]) => button(name, () => choose(value, false)));
+    const presets = Object.entries(isCt ? CT_LEVELS : {}).map(([name, value]) =>
+      button(name, () => choose(value, false)),
+    );
     return [el('div', 'row', field(isCt ? 'Hounsfield units' : 'Value', box), ...presets), range];
+  }
+
+  seriesMenu() {
+    /** @type {Report[]} */
+    const all = this.info.series ?? [];
+    const names = all.map(
+      ({id, modality, description, dims}) => `${id}: ${modality} ${description}, ${dims[2]} slices`,
+    );
+    const go = (/** @type {string} */ name) =>
+      (location.hash = `#/files/${this.bench.file.id}/ct/${all[names.indexOf(name)].id}`);
+    return all.length > 1 && field('Series', menu(names, names[all.findIndex(({chosen}) => chosen)], go));
   }
 
   /** @param {boolean} isCt */
@@ -89,30 +117,57 @@ class VolumeTool {
     const iso = options.iso ?? info.min + 0.5;
     this.slices.setThreshold(iso);
     /** @param {string} label @param {'keep_largest' | 'fill_cavities'} name */
-    const option = (label, name) => checkbox(label, false, (checked) => {
-      options[name] = checked;
-      this.remesh();
-    });
+    const option = (label, name) =>
+      checkbox(label, false, (checked) => {
+        options[name] = checked;
+        this.remesh();
+      });
     const detail = menu(['every triangle', '1,000,000 triangles', '200,000 triangles'], '200,000 triangles', () => {});
-    fill(bench.panel,
+    fill(
+      bench.panel,
       group('Threshold', ...this.thresholdControls(iso, isCt)),
-      group('Surface', option('Keep only the largest piece', 'keep_largest'), option('Fill closed cavities', 'fill_cavities'),
-        this.figures, bench.maySave && field('Save with', detail)),
-      group('Scan', facts([['Format', info.format], ['Voxels', info.dims.join(' × ')]]),
-        hint(`Slices are shown at ${number(info.resampled.step_mm, 1, 'mm')}, and are not for diagnosis.`)));
-    bench.actions.append(bench.saveButton('Save as STL', () => {
-      const triangles = Number(detail.value.replace(/\D/g, '')) || undefined;
-      const to = options.iso === undefined ? '{name} {label}.stl' : `{name} at ${Number(options.iso.toPrecision(5))}.stl`;
-      return [bench.file, [{use: 'surface', ...options, triangles}, {use: 'write', to}]];
-    }));
+      group(
+        'Surface',
+        option('Keep only the largest piece', 'keep_largest'),
+        option('Fill closed cavities', 'fill_cavities'),
+        this.figures,
+        bench.maySave && field('Save with', detail),
+      ),
+      group(
+        'Scan',
+        this.seriesMenu(),
+        facts([
+          ['Format', info.format],
+          ['Voxels', info.dims.join(' × ')],
+        ]),
+        hint(`Slices are shown at ${number(info.resampled.step_mm, 1, 'mm')}, and are not for diagnosis.`),
+      ),
+    );
+    bench.actions.append(
+      bench.saveButton('Save as STL', () => {
+        const triangles = Number(detail.value.replace(/\D/g, '')) || undefined;
+        const to =
+          options.iso === undefined ? '{name} {label}.stl' : `{name} at ${Number(options.iso.toPrecision(5))}.stl`;
+        return [
+          bench.file,
+          [
+            {use: 'surface', ...options, triangles},
+            {use: 'write', to},
+          ],
+        ];
+      }),
+    );
     bench.attempt(() => this.showFine());
   }
 }
 
 /** @param {Bench} bench */
 export async function open(bench) {
-  const job = await bench.draft('Reading the scan…', bench.file,
-    [{use: 'info'}, {use: 'resample', voxels: SLICE_VOXELS}, {use: 'write', to: 'slices.mha'}]);
+  const job = await bench.draft('Reading the scan…', bench.file, [
+    {use: 'info'},
+    {use: 'resample', voxels: SLICE_VOXELS},
+    {use: 'write', to: 'slices.mha'},
+  ]);
   const [info, copy] = [job.report, outputOf(job, '.mha')];
   bench.showWarnings(info);
   const grid = gridFrom(await (await download(copy, bench.signal)).arrayBuffer(), info.resampled);

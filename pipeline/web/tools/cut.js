@@ -50,21 +50,31 @@ class CutTool {
     this.viewer.show(whole);
     this.viewer.startStroke = (spot) => this.startStroke(spot);
     this.update = bench.following(() => this.cut());
-    this.shiftBoxes = [0, 1, 2].map((axis) => numberBox(0, (value) => {
-      this.shift[axis] = value ?? 0;
-      this.update();
-    }));
-    this.degreesBox = numberBox(0, (value) => {
-      this.turn.degrees = value ?? 0;
-      this.update();
-    }, {min: -180, max: 180});
+    this.shiftBoxes = [0, 1, 2].map((axis) =>
+      numberBox(0, (value) => {
+        this.shift[axis] = value ?? 0;
+        this.update();
+      }),
+    );
+    this.degreesBox = numberBox(
+      0,
+      (value) => {
+        this.turn.degrees = value ?? 0;
+        this.update();
+      },
+      {min: -180, max: 180},
+    );
     this.save = bench.saveButton('Save plan', () => [bench.file, [{...this.stage(), to: 'Cut plan'}]]);
   }
 
   /** @returns {Stage} */
   stage() {
     const moves = this.turn.degrees !== 0 || this.shift.some((value) => value !== 0);
-    const move = moves && {piece: this.piece, translate: this.shift, rotate: [...AXES[this.turn.axis], this.turn.degrees]};
+    const move = moves && {
+      piece: this.piece,
+      translate: this.shift,
+      rotate: [...AXES[this.turn.axis], this.turn.degrees],
+    };
     return {use: 'cut', ...this.where, near: this.isLocal ? this.where?.near : undefined, saw: this.saw, ...move};
   }
 
@@ -73,7 +83,8 @@ class CutTool {
     if (this.mode.value === 'Line') return this.lineStroke(start);
     if (this.mode.value === 'Move') return this.moveStroke(start);
     return this.mode.value === 'Loop'
-      ? traceOnModel(this.viewer, start, SAW_COLOUR, (points) => this.choose({line: {points}})) : null;
+      ? traceOnModel(this.viewer, start, SAW_COLOUR, (points) => this.choose({line: {points}}))
+      : null;
   }
 
   /** @param {Spot} start @returns {Stroke} */
@@ -136,11 +147,16 @@ class CutTool {
     if (!where) return;
     // Pieces of a lattice are refitted, which only the saved plan needs. A named line needs the lattice itself.
     const tessellated = this.info.lattice && !where.feature ? [{use: 'convert', segments: 4}] : [];
-    const job = await bench.draft('Cutting…', bench.file, [...tessellated, {...this.stage(), to: 'cut', format: 'glb'}]);
-    const pieces = await Promise.all(job.report.pieces.map(async (/** @type {Report} */ {path}, /** @type {number} */ i) => {
-      const file = /** @type {StoredFile} */ (job.outputs.find((output) => output.name === path));
-      return painted(await loadModel(file, bench.signal), PIECE_COLOURS[i % PIECE_COLOURS.length]);
-    }));
+    const job = await bench.draft('Cutting…', bench.file, [
+      ...tessellated,
+      {...this.stage(), to: 'cut', format: 'glb'},
+    ]);
+    const pieces = await Promise.all(
+      job.report.pieces.map(async (/** @type {Report} */ {path}, /** @type {number} */ i) => {
+        const file = /** @type {StoredFile} */ (job.outputs.find((output) => output.name === path));
+        return painted(await loadModel(file, bench.signal), PIECE_COLOURS[i % PIECE_COLOURS.length], true);
+      }),
+    );
     bench.discard(job);
     if (where === this.where) this.showPieces(pieces, job.report);
   }
@@ -157,26 +173,42 @@ class CutTool {
     if (isNew) {
       this.mode.value = pieces.length > 1 ? 'Move' : this.mode.value.replace('Move', 'Turn');
       this.help.textContent = HELP[this.mode.value];
-      const names = report.pieces.map((/** @type {Report} */ piece, /** @type {number} */ i) =>
-        `${i + 1}: ${number(piece.volume_ml, 1, 'ml')}`);
-      fill(this.pieceList, pieces.length > 1 && field('Piece', menu(names, names[this.piece - 1], (name) => {
-        this.piece = names.indexOf(name) + 1;
-        this.update();
-      })));
+      const names = report.pieces.map(
+        (/** @type {Report} */ piece, /** @type {number} */ i) => `${i + 1}: ${number(piece.volume_ml, 1, 'ml')}`,
+      );
+      fill(
+        this.pieceList,
+        pieces.length > 1 &&
+          field(
+            'Piece',
+            menu(names, names[this.piece - 1], (name) => {
+              this.piece = names.indexOf(name) + 1;
+              this.update();
+            }),
+          ),
+      );
     }
     const {move} = report;
-    fill(this.figures, move && facts([
-      ['Displacement', number(move.displacement_mm, 1, 'mm')],
-      ['Gap', `${number(move.gap.min_mm, 1)} to ${number(move.gap.max_mm, 1, 'mm')}`],
-      ['Overlap', number(move.overlap_ml, 2, 'ml')],
-    ]));
+    fill(
+      this.figures,
+      move &&
+        facts([
+          ['Displacement', number(move.displacement_mm, 1, 'mm')],
+          ['Gap', `${number(move.gap.min_mm, 1)} to ${number(move.gap.max_mm, 1, 'mm')}`],
+          ['Overlap', number(move.overlap_ml, 2, 'ml')],
+        ]),
+    );
   }
 
   fillPanel() {
-    const saw = numberBox(0, (value) => {
-      this.saw = value ?? 0;
-      this.update();
-    }, {min: 0, max: 20});
+    const saw = numberBox(
+      0,
+      (value) => {
+        this.saw = value ?? 0;
+        this.update();
+      },
+      {min: 0, max: 20},
+    );
     const local = checkbox('Cut only the part under the line', false, (checked) => {
       this.isLocal = checked;
       this.update();
@@ -187,14 +219,30 @@ class CutTool {
     });
     /** @type {Report[]} */
     const lines = this.info.lattice?.lines ?? [];
-    fill(this.moving, this.pieceList,
+    fill(
+      this.moving,
+      this.pieceList,
       el('div', 'row', ...['Left, mm', 'Back, mm', 'Up, mm'].map((label, i) => field(label, this.shiftBoxes[i]))),
-      el('div', 'row', field('Turn, degrees', this.degreesBox), field('About the axis', axis)));
-    fill(this.bench.panel,
-      group('Cut', this.mode.element, this.help, local, el('div', 'row', field('Saw width, mm', saw)),
-        ...lines.filter(({closed}) => closed).map(({name}) => button(`Cut along ${name}`, () => this.choose({feature: name})))),
-      group('Move a piece', this.moving, this.figures));
-    this.bench.actions.append(this.save, button('Start again', () => this.choose(null)));
+      el('div', 'row', field('Turn, degrees', this.degreesBox), field('About the axis', axis)),
+    );
+    fill(
+      this.bench.panel,
+      group(
+        'Cut',
+        this.mode.element,
+        this.help,
+        local,
+        el('div', 'row', field('Saw width, mm', saw)),
+        ...lines
+          .filter(({closed}) => closed)
+          .map(({name}) => button(`Cut along ${name}`, () => this.choose({feature: name}))),
+      ),
+      group('Move a piece', this.moving, this.figures),
+    );
+    this.bench.actions.append(
+      this.save,
+      button('Start again', () => this.choose(null)),
+    );
     this.choose(null);
   }
 }

@@ -10,29 +10,48 @@ import {addViewer} from './model.js';
 /** @typedef {import('./bench.js').Bench} Bench */
 
 const SLIDERS = {
-  upper_outer: 'Upper outer', upper_inner: 'Upper inner',
-  lower_outer: 'Lower outer', lower_inner: 'Lower inner',
-  upper_width: 'Upper rim width', lower_width: 'Lower rim width',
-  height: 'Lens height', bridge_height: 'Bridge height',
+  upper_outer: 'Upper outer',
+  upper_inner: 'Upper inner',
+  lower_outer: 'Lower outer',
+  lower_inner: 'Lower inner',
+  upper_width: 'Upper rim width',
+  lower_width: 'Lower rim width',
+  height: 'Lens height',
+  bridge_height: 'Bridge height',
 };
 const TEXTURES = ['plain', 'tortoiseshell', 'horn', 'wood', 'speckled'];
 /** @type {[string, number, number, number][]} */
-const PRESCRIPTION = [['sphere', -15, 10, 0.25], ['cylinder', -6, 6, 0.25], ['axis', 0, 180, 1]];
+const PRESCRIPTION = [
+  ['sphere', -15, 10, 0.25],
+  ['cylinder', -6, 6, 0.25],
+  ['axis', 0, 180, 1],
+];
 
 /** @param {Job} job */
 function showExport(job) {
-  const picture = (/** @type {string} */ view) => el('img', {src: addressOf(outputOf(job, `${view}.png`)), alt: `From the ${view}`});
-  tell('The finished frame', [
-    el('div', 'gallery', ...['right', 'front', 'left'].map(picture)),
-    job.report.warnings.length > 0 &&
-      el('ul', 'warnings', ...job.report.warnings.map((/** @type {string} */ text) => el('li', {}, text))),
-    el('div', 'row', ...job.outputs.map((file) => el('a', {href: addressOf(file), className: 'button'}, baseName(file.name)))),
-  ], 'wide');
+  const picture = (/** @type {string} */ view) =>
+    el('img', {src: addressOf(outputOf(job, `${view}.png`)), alt: `From the ${view}`});
+  tell(
+    'The finished frame',
+    [
+      el('div', 'gallery', ...['right', 'front', 'left'].map(picture)),
+      job.report.warnings.length > 0 &&
+        el('ul', 'warnings', ...job.report.warnings.map((/** @type {string} */ text) => el('li', {}, text))),
+      el(
+        'div',
+        'row',
+        ...job.outputs.map((file) => el('a', {href: addressOf(file), className: 'button'}, baseName(file.name))),
+      ),
+    ],
+    'wide',
+  );
 }
 
 /** @param {Bench} bench @param {Report} options */
 async function findHead(bench, options) {
-  const job = await bench.draft('Finding the eyes and ears…', bench.file, [{use: 'glasses', ...options, try_on: true, to: 'try'}]);
+  const job = await bench.draft('Finding the eyes and ears…', bench.file, [
+    {use: 'glasses', ...options, try_on: true, to: 'try'},
+  ]);
   bench.showWarnings(job.report);
   return job;
 }
@@ -67,8 +86,9 @@ class GlassesTool {
     }
     const {left_lens: left, right_lens: right, lenses, size} = this.design;
     const design = preset ? {preset, size, lenses, left_lens: left, right_lens: right} : this.design;
-    const job = await bench.draft('Fitting…', outputOf(this.found, 'head.ply'),
-      [{use: 'glasses', ...this.found.report.try_on.options, design, try_on: true, to: 'try'}]);
+    const job = await bench.draft('Fitting…', outputOf(this.found, 'head.ply'), [
+      {use: 'glasses', ...this.found.report.try_on.options, design, try_on: true, to: 'try'},
+    ]);
     await this.show(job);
     bench.discard(job);
     if (preset) this.showDesign(job.report.try_on.design);
@@ -81,11 +101,15 @@ class GlassesTool {
       this.preset = name;
       this.update();
     });
-    const pupils = numberBox(this.pupilDistance ?? null, (value) => {
-      this.pupilDistance = value ?? undefined;
-      this.mustFindHead = true;
-      this.update();
-    }, {min: 40, max: 85, placeholder: 'as found'});
+    const pupils = numberBox(
+      this.pupilDistance ?? null,
+      (value) => {
+        this.pupilDistance = value ?? undefined;
+        this.mustFindHead = true;
+        this.update();
+      },
+      {min: 40, max: 85, placeholder: 'as found'},
+    );
     const size = el('input', {value: this.design.size ?? '', placeholder: '52-18-140'});
     size.onchange = () => {
       this.design.size = size.value.trim() || undefined;
@@ -100,11 +124,14 @@ class GlassesTool {
     const model = await loadModel(outputOf(job, 'worn.glb'), this.bench.signal);
     model.rotation.x = Math.PI / 2; // Its up is y.
     this.viewer.show(model);
-    fill(this.figures, facts([
-      ['Size', report.size],
-      ['Pupil distance', number(report.pupil_distance_mm, 1, 'mm')],
-      ['Vertex distance', number(report.vertex_distance_mm, 1, 'mm')],
-    ]));
+    fill(
+      this.figures,
+      facts([
+        ['Size', report.size],
+        ['Pupil distance', number(report.pupil_distance_mm, 1, 'mm')],
+        ['Vertex distance', number(report.vertex_distance_mm, 1, 'mm')],
+      ]),
+    );
   }
 
   /** @param {Report} section @param {string} key */
@@ -128,31 +155,60 @@ class GlassesTool {
     const percent = (/** @type {number} */ share) => number(100 * share, share < 0.2 ? 1 : 0, '%');
     const shape = Object.entries(SLIDERS).map(([key, label]) => {
       const [min, max] = this.found.report.try_on.ranges[key];
-      return slider(label, {min, max, step: max < 0.2 ? 0.001 : 0.01, value: design.shape[key]}, percent,
-        this.setter(design.shape, key));
+      return slider(
+        label,
+        {min, max, step: max < 0.2 ? 0.001 : 0.01, value: design.shape[key]},
+        percent,
+        this.setter(design.shape, key),
+      );
     });
     const looks = ['Upper', 'Lower'].map((name) => {
       const finish = design[name.toLowerCase()];
-      return [name, this.colourBox(finish, 'colour', `${name} colour`),
-        menu(['plastic', 'metal'], finish.material, this.setter(finish, 'material'), {'aria-label': `${name} material`}),
-        menu(TEXTURES, finish.texture, this.setter(finish, 'texture'), {'aria-label': `${name} texture`})];
+      return [
+        name,
+        this.colourBox(finish, 'colour', `${name} colour`),
+        menu(['plastic', 'metal'], finish.material, this.setter(finish, 'material'), {
+          'aria-label': `${name} material`,
+        }),
+        menu(TEXTURES, finish.texture, this.setter(finish, 'texture'), {'aria-label': `${name} texture`}),
+      ];
     });
     const powers = ['Right', 'Left'].map((name) => {
       const lens = design[`${name.toLowerCase()}_lens`];
-      return [name, ...PRESCRIPTION.map(([key, min, max, step]) =>
-        numberBox(lens[key], this.setter(lens, key), {min, max, step, 'aria-label': `${name} ${key}`}))];
+      return [
+        name,
+        ...PRESCRIPTION.map(([key, min, max, step]) =>
+          numberBox(lens[key], this.setter(lens, key), {min, max, step, 'aria-label': `${name} ${key}`}),
+        ),
+      ];
     });
     const {lenses} = design;
-    fill(this.controls,
+    fill(
+      this.controls,
       group('Corners, rims and heights', el('div', 'pairs', ...shape)),
       group('Rims', table(['', 'Colour', 'Material', 'Texture'], looks, 'choices')),
-      group('Lenses',
-        el('div', 'row', field('Tint', this.colourBox(lenses, 'tint', 'Tint')),
-          slider('Light passed', {min: 0.03, max: 1, step: 0.01, value: lenses.transmittance}, percent,
-            this.setter(lenses, 'transmittance'))),
+      group(
+        'Lenses',
+        el(
+          'div',
+          'row',
+          field('Tint', this.colourBox(lenses, 'tint', 'Tint')),
+          slider(
+            'Light passed',
+            {min: 0.03, max: 1, step: 0.01, value: lenses.transmittance},
+            percent,
+            this.setter(lenses, 'transmittance'),
+          ),
+        ),
         table(['', 'Sphere', 'Cylinder', 'Axis'], powers, 'choices'),
-        slider('Refractive index', {min: 1.4, max: 1.9, step: 0.01, value: lenses.index}, (value) => number(value, 2),
-          this.setter(lenses, 'index'))));
+        slider(
+          'Refractive index',
+          {min: 1.4, max: 1.9, step: 0.01, value: lenses.index},
+          (value) => number(value, 2),
+          this.setter(lenses, 'index'),
+        ),
+      ),
+    );
   }
 }
 
@@ -167,9 +223,15 @@ export async function open(bench) {
 
   /** @type {Report[]} */
   const stages = await get('stages', bench.signal);
-  const presets = stages.find(({name}) => name === 'glasses')?.options
-    .find((/** @type {Report} */ {name}) => name === 'preset').choices;
+  const presets = stages
+    .find(({name}) => name === 'glasses')
+    ?.options.find((/** @type {Report} */ {name}) => name === 'preset').choices;
   fill(bench.panel, group('Frame', tool.frameControls(presets), tool.figures), tool.controls);
-  bench.actions.append(bench.saveButton('Render and export',
-    () => [bench.file, [{use: 'glasses', design: tool.design, pupil_distance: tool.pupilDistance, to: 'Glasses'}]], showExport));
+  bench.actions.append(
+    bench.saveButton(
+      'Render and export',
+      () => [bench.file, [{use: 'glasses', design: tool.design, pupil_distance: tool.pupilDistance, to: 'Glasses'}]],
+      showExport,
+    ),
+  );
 }

@@ -9,7 +9,9 @@ import {group, hint} from './bench.js';
 import {addViewer, describe, lightModel} from './model.js';
 
 /** @typedef {import('./bench.js').Bench} Bench */
-/** @typedef {{name: string, mode: string, points: Point[], closed: boolean, sharp: boolean, radius?: number}} Feature */
+/**
+ * @typedef {{name: string, mode: string, points: Point[], closed: boolean, sharp: boolean, radius?: number}} Feature
+ */
 
 /** @type {Record<string, {colour: string, help: string}>} */
 const PENS = {
@@ -54,8 +56,10 @@ class LatticeTool {
     this.vertices = vertices;
     this.viewer = addViewer(bench);
     this.viewer.element.append(this.legend);
-    this.viewer.startStroke = (spot) => (this.pen.value === 'Turn' ? null
-      : traceOnModel(this.viewer, spot, PENS[this.pen.value].colour, (points) => this.addFeature(points)));
+    this.viewer.startStroke = (spot) =>
+      this.pen.value === 'Turn'
+        ? null
+        : traceOnModel(this.viewer, spot, PENS[this.pen.value].colour, (points) => this.addFeature(points));
     this.rebuild = bench.following(() => this.build());
   }
 
@@ -80,55 +84,109 @@ class LatticeTool {
     for (const each of ['Lattice', 'Error map']) this.shown.enable(each, each in this.models);
     this.legend.hidden = name !== 'Error map';
     viewer.show(this.models[name]);
-    viewer.mark('features', name !== 'Mesh' ? null : together(this.features.map((feature) =>
-      wire(feature.points, colourOf(feature), feature.radius ?? viewer.lineRadius, feature.closed))));
-    fill(this.list, ...this.features.map((feature) => {
-      const remove = () => {
-        this.features = this.features.filter((other) => other !== feature);
-        this.show('Mesh');
-      };
-      const kinds = [feature.mode, feature.closed && 'closed', feature.sharp && 'sharp'].filter(Boolean);
-      return el('li', {}, el('span', {}, feature.name, el('small', {}, kinds.join(', '))),
-        button('×', remove, {className: 'icon', 'aria-label': `Remove ${feature.name}`}));
-    }));
+    viewer.mark(
+      'features',
+      name !== 'Mesh'
+        ? null
+        : together(
+            this.features.map((feature) =>
+              wire(feature.points, colourOf(feature), feature.radius ?? viewer.lineRadius, feature.closed),
+            ),
+          ),
+    );
+    fill(
+      this.list,
+      ...this.features.map((feature) => {
+        const remove = () => {
+          this.features = this.features.filter((other) => other !== feature);
+          this.show('Mesh');
+        };
+        const kinds = [feature.mode, feature.closed && 'closed', feature.sharp && 'sharp'].filter(Boolean);
+        return el(
+          'li',
+          {},
+          el('span', {}, feature.name, el('small', {}, kinds.join(', '))),
+          button('×', remove, {className: 'icon', 'aria-label': `Remove ${feature.name}`}),
+        );
+      }),
+    );
   }
 
   async build() {
     const {bench} = this;
-    const made = await bench.draft('Building the lattice…', bench.file,
-      [this.stage(), {use: 'write', to: 'draft.lattice'}, {use: 'convert', wires: true}, {use: 'write', to: 'view.glb'}]);
-    const compared = await bench.draft('Measuring its error…', outputOf(made, '.lattice'),
-      [{use: 'compare', with: bench.file.id}, {use: 'write', to: 'error.glb'}]);
+    const made = await bench.draft('Building the lattice…', bench.file, [
+      this.stage(),
+      {use: 'write', to: 'draft.lattice'},
+      {use: 'convert', wires: true},
+      {use: 'write', to: 'view.glb'},
+    ]);
+    const compared = await bench.draft('Measuring its error…', outputOf(made, '.lattice'), [
+      {use: 'compare', with: bench.file.id},
+      {use: 'write', to: 'error.glb'},
+    ]);
     this.models.Lattice = await loadModel(outputOf(made, '.glb'), bench.signal);
     this.models['Error map'] = await loadModel(outputOf(compared, '.glb'), bench.signal);
     for (const job of [made, compared]) bench.discard(job);
     bench.showWarnings(made.report);
     fill(this.legend, ...legendOf(compared.report.legend));
-    fill(this.figures, facts([
-      ['Patches', number(made.report.patches)],
-      ['Lines kept', number(made.report.lines?.length ?? 0)],
-      ['Mean error', number(compared.report.mean_mm, 2, 'mm')],
-      ['Greatest error', number(compared.report.max_mm, 2, 'mm')],
-    ]));
+    fill(
+      this.figures,
+      facts([
+        ['Patches', number(made.report.patches)],
+        ['Lines kept', number(made.report.lines?.length ?? 0)],
+        ['Mean error', number(compared.report.mean_mm, 2, 'mm')],
+        ['Greatest error', number(compared.report.max_mm, 2, 'mm')],
+      ]),
+    );
     this.show(this.shown.value === 'Mesh' ? 'Lattice' : this.shown.value);
   }
 
   fillPanel() {
     const {bench} = this;
-    const size = numberBox(this.vertices, (value) => (this.vertices = value ?? this.vertices),
-      {min: 4, max: 100_000, step: 1, required: true});
+    const size = numberBox(this.vertices, (value) => (this.vertices = value ?? this.vertices), {
+      min: 4,
+      max: 100_000,
+      step: 1,
+      required: true,
+    });
     const next = el('p');
-    fill(bench.panel,
-      group('Feature lines', this.pen.element, this.help,
-        el('div', 'row', checkbox('Closed', false, (checked) => (this.style.closed = checked)),
-          checkbox('Sharp crease', false, (checked) => (this.style.sharp = checked))),
-        this.list),
-      group('Lattice', el('div', 'row', field('Vertices', size), checkbox('Quads', true, (checked) => (this.quads = checked))),
-        this.shown.element, this.figures, next));
+    fill(
+      bench.panel,
+      group(
+        'Feature lines',
+        this.pen.element,
+        this.help,
+        el(
+          'div',
+          'row',
+          checkbox('Closed', false, (checked) => (this.style.closed = checked)),
+          checkbox('Sharp crease', false, (checked) => (this.style.sharp = checked)),
+        ),
+        this.list,
+      ),
+      group(
+        'Lattice',
+        el(
+          'div',
+          'row',
+          field('Vertices', size),
+          checkbox('Quads', true, (checked) => (this.quads = checked)),
+        ),
+        this.shown.element,
+        this.figures,
+        next,
+      ),
+    );
     const outputs = ['lattice', 'step'].map((format) => ({use: 'write', to: `{name}.${format}`}));
-    bench.actions.append(button('Rebuild', this.rebuild),
-      bench.saveButton('Save lattice and STEP', () => [bench.file, [this.stage(), ...outputs]], (job) =>
-        fill(next, el('a', {href: `#/files/${outputOf(job, '.lattice').id}/cut`}, 'Plan a cut on the saved lattice'))));
+    bench.actions.append(
+      button('Rebuild', this.rebuild),
+      bench.saveButton(
+        'Save lattice and STEP',
+        () => [bench.file, [this.stage(), ...outputs]],
+        (job) =>
+          fill(next, el('a', {href: `#/files/${outputOf(job, '.lattice').id}/cut`}, 'Plan a cut on the saved lattice')),
+      ),
+    );
   }
 }
 
@@ -140,7 +198,10 @@ export async function open(bench) {
   // Each through hole takes about ten vertices.
   const usual = Math.min(2000 + 10 * (info.genus ?? 0), Math.max(Math.round(info.triangles / 8), 4));
   const tool = new LatticeTool(bench, saved.vertices ?? usual);
-  if (Array.isArray(saved.features) && saved.features.every((feature) => feature.points && feature.mode && feature.name)) {
+  if (
+    Array.isArray(saved.features) &&
+    saved.features.every((feature) => feature.points && feature.mode && feature.name)
+  ) {
     tool.features = saved.features;
     tool.drawn = Math.max(0, ...tool.features.map(({name}) => Number(name.replace('line ', '')) || 0));
   }

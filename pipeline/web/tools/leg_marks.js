@@ -28,8 +28,10 @@ export class LegMarks {
   /** @param {Tape[]} tapes */
   show(tapes) {
     const radius = this.viewer.lineRadius * 0.8;
-    this.viewer.mark('tapes', group(tapes.map(({point, line}) =>
-      wire(line, point === 'extra' ? CHOSEN_COLOUR : TAPE_COLOUR, radius, true))));
+    this.viewer.mark(
+      'tapes',
+      group(tapes.map(({point, line}) => wire(line, point === 'extra' ? CHOSEN_COLOUR : TAPE_COLOUR, radius, true))),
+    );
     for (const {label} of this.#marks.values()) label.hidden = true;
     for (const tape of tapes.filter(({point}) => point !== 'extra')) {
       const name = `${tape.side} ${tape.point}`;
@@ -94,7 +96,7 @@ export class LegMarks {
   /** Beside its tape, on the side away from the other leg. */
   #place() {
     const {orbit} = this.viewer;
-    const seesFront = Math.cos(orbit.azimuth * Math.PI / 180) >= 0;
+    const seesFront = Math.cos((orbit.azimuth * Math.PI) / 180) >= 0;
     for (const {label, tape, lift} of this.#marks.values()) {
       const way = (tape.side !== 'right') === seesFront ? 1 : -1;
       const {x, y} = this.#spotsOf(tape, lift).reduce((best, spot) => (way * spot.x > way * best.x ? spot : best));

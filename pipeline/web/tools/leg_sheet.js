@@ -16,27 +16,56 @@ export class LegSheet {
   constructor(report, onMoved) {
     /** @param {(leg: Report) => number | undefined} value */
     const bothLegs = (value) => SIDES.map((side) => this.#cell(({legs}) => number(value(legs[side]))));
-    const legRows = Object.keys(report.legs.left.points).map((point) => [point, ...SIDES.flatMap((side) => {
-      const reading = (/** @type {Report} */ {legs}) => legs[side].points[point];
-      const height = MOVABLE_POINTS.includes(point)
-        ? this.#heightBox(`Height of ${side} ${point}`, reading, (value) => onMoved(side, point, value))
-        : this.#cell((latest) => number(reading(latest).height_mm));
-      return [this.#girth(reading), height];
-    })]);
+    const legRows = Object.keys(report.legs.left.points).map((point) => [
+      point,
+      ...SIDES.flatMap((side) => {
+        const reading = (/** @type {Report} */ {legs}) => legs[side].points[point];
+        const height = MOVABLE_POINTS.includes(point)
+          ? this.#heightBox(`Height of ${side} ${point}`, reading, (value) => onMoved(side, point, value))
+          : this.#cell((latest) => number(reading(latest).height_mm));
+        return [this.#girth(reading), height];
+      }),
+    ]);
     const trunkRows = Object.keys(report.trunk).map((point) => [
-      `${point}, ${TRUNK[point]}`, this.#girth(({trunk}) => trunk[point]), this.#cell(({trunk}) => number(trunk[point].height_mm))]);
+      `${point}, ${TRUNK[point]}`,
+      this.#girth(({trunk}) => trunk[point]),
+      this.#cell(({trunk}) => number(trunk[point].height_mm)),
+    ]);
     this.trunk = table(['mm', 'Girth', 'Height'], trunkRows, 'figures');
     this.points = table(['mm', 'Left girth', 'height', 'Right girth', 'height'], legRows, 'figures sheet');
-    this.girth = table(['', 'Left', 'Right'], [['Girth, mm', ...bothLegs((leg) => leg.girths?.[0].girth_mm)]], 'figures');
-    this.volumes = table(['', 'Left', 'Right'], [
-      [this.#cell(({legs}) => `${number(legs.left.from_mm)} to ${number(legs.left.to_mm)} mm, ml`),
-        ...bothLegs((leg) => leg.volume_ml)],
-      ['The same by cones, ml', ...bothLegs((leg) => leg.cone_volume_ml)],
-      ['Foot length, mm', ...bothLegs((leg) => leg.foot.length_mm)],
-    ], 'figures');
-    this.excess = this.#cell(({excess}) => (excess
-      ? `The ${excess.leg} leg is larger by ${number(excess.volume_ml, 0, 'ml')} (${number(excess.percent, 1)}%).` : ''));
-    this.between = table(['', 'Left', 'Right'], [['Volume, ml', ...bothLegs((leg) => leg.between?.volume_ml)]], 'figures');
+    // Makers differ on where the points are, so an order must say.
+    this.rules = this.#cell(({legs}) =>
+      Object.keys(legs.left.points)
+        .map((point) => `${point}: ${[...new Set(SIDES.map((side) => legs[side].points[point].rule))].join(' / ')}.`)
+        .join(' '),
+    );
+    this.girth = table(
+      ['', 'Left', 'Right'],
+      [['Girth, mm', ...bothLegs((leg) => leg.girths?.[0].girth_mm)]],
+      'figures',
+    );
+    this.volumes = table(
+      ['', 'Left', 'Right'],
+      [
+        [
+          this.#cell(({legs}) => `${number(legs.left.from_mm)} to ${number(legs.left.to_mm)} mm, ml`),
+          ...bothLegs((leg) => leg.volume_ml),
+        ],
+        ['The same by cones, ml', ...bothLegs((leg) => leg.cone_volume_ml)],
+        ['Foot length, mm', ...bothLegs((leg) => leg.foot.length_mm)],
+      ],
+      'figures',
+    );
+    this.excess = this.#cell(({excess}) =>
+      excess
+        ? `The ${excess.leg} leg is larger by ${number(excess.volume_ml, 0, 'ml')} (${number(excess.percent, 1)}%).`
+        : '',
+    );
+    this.between = table(
+      ['', 'Left', 'Right'],
+      [['Volume, ml', ...bothLegs((leg) => leg.between?.volume_ml)]],
+      'figures',
+    );
   }
 
   /** @param {Report} report */
@@ -62,7 +91,10 @@ export class LegSheet {
     return cell;
   }
 
-  /** @param {string} label @param {(report: Report) => Report} reading @param {(value: number | null) => void} onChange */
+  /**
+   * @param {string} label @param {(report: Report) => Report} reading
+   * @param {(value: number | null) => void} onChange
+   */
   #heightBox(label, reading, onChange) {
     const box = numberBox(null, onChange, {min: 1, max: 1499, 'aria-label': label});
     let isTyping = false;

@@ -1,6 +1,6 @@
 // Stocking sizes and leg volumes. Every change is measured afresh by the stage, so the page shows what is saved.
 import {addressOf, download, get, outputOf} from '../api.js';
-import {button, checkbox, field, menu, numberBox} from '../controls.js';
+import {button, checkbox, field, menu, numberBox, tell} from '../controls.js';
 import {el, fill, messageOf, table} from '../dom.js';
 import {day, number} from '../format.js';
 import {loadModel, painted} from '../viewer/models.js';
@@ -21,6 +21,8 @@ class LegsTool {
   between = [null, null];
   /** @type {Job | null} */
   job = null;
+  /** @type {Job | null} */
+  chartJob = null;
   /** @type {LegSheet | null} */
   sheet = null;
   layers = {scan: true, distance: false};
@@ -47,7 +49,14 @@ class LegsTool {
   stage() {
     const [low, high] = this.between;
     const between = low !== null && high !== null ? [Math.min(low, high), Math.max(low, high)] : undefined;
-    return {use: 'measure', ...this.fitOptions, to: 'Leg sheet', at: this.at, between, girth_at: this.girthAt ?? undefined};
+    return {
+      use: 'measure',
+      ...this.fitOptions,
+      to: 'Leg sheet',
+      at: this.at,
+      between,
+      girth_at: this.girthAt ?? undefined,
+    };
   }
 
   /** @param {string} side @param {string} point @param {number | null} height Null for the rule's. */
@@ -89,8 +98,9 @@ class LegsTool {
     const {bench} = this;
     /** @type {StoredFile[]} */
     const files = await get(`patients/${bench.patient.id}/files`, bench.signal);
-    const sheets = new Map(files.filter((file) => file.job && /(^|\/)sheet\.json$/.test(file.name))
-      .map((file) => [file.visit, file.id]));
+    const sheets = new Map(
+      files.filter((file) => file.job && /(^|\/)sheet\.json$/.test(file.name)).map((file) => [file.visit, file.id]),
+    );
     sheets.set(bench.file.visit, outputOf(current, 'sheet.json').id);
     if (sheets.size < 2) return fill(this.history, hint('A chart appears once another visit has a saved sheet.'));
     try {
@@ -98,10 +108,24 @@ class LegsTool {
       const job = await bench.draft('Charting…', null, [stage]);
       const chart = el('img', {src: addressOf(outputOf(job, '.svg')), alt: 'Chart of the volumes in the table below'});
       await chart.decode();
-      fill(this.history, chart, table(['Visit', 'Left, ml', 'Right, ml', 'Excess'],
-        job.report.visits.map((/** @type {Report} */ visit) =>
-          [day(visit.date), number(visit.left_ml), number(visit.right_ml), number(visit.excess_percent, 1, '%')]),
-        'figures'));
+      bench.discard(this.chartJob);
+      this.chartJob = job;
+      const enlarge = () => tell('Volumes over visits', [chart.cloneNode()], 'chart');
+      fill(
+        this.history,
+        chart,
+        button('Enlarge the chart', enlarge, {className: 'plain'}),
+        table(
+          ['Visit', 'Left, ml', 'Right, ml', 'Excess'],
+          job.report.visits.map((/** @type {Report} */ visit) => [
+            day(visit.date),
+            number(visit.left_ml),
+            number(visit.right_ml),
+            number(visit.excess_percent, 1, '%'),
+          ]),
+          'figures',
+        ),
+      );
     } catch (error) {
       fill(this.history, hint(`The visits cannot be compared. ${messageOf(error)}`));
     }
@@ -121,10 +145,19 @@ class LegsTool {
       const point = viewer.pick(spot);
       if (point) chooseGirth(Math.max(Math.round(point[2]), 1));
     };
-    const ends = ['From, mm', 'To, mm'].map((label, end) => field(label, numberBox(this.between[end], (value) => {
-      this.between[end] = value;
-      this.remeasure();
-    }, heights)));
+    const ends = ['From, mm', 'To, mm'].map((label, end) =>
+      field(
+        label,
+        numberBox(
+          this.between[end],
+          (value) => {
+            this.between[end] = value;
+            this.remeasure();
+          },
+          heights,
+        ),
+      ),
+    );
     const reset = () => {
       this.at = [];
       this.remeasure();
@@ -135,26 +168,35 @@ class LegsTool {
     });
     for (const option of unit.options) option.text = option.value;
     const {patient} = bench;
-    fill(bench.panel,
+    fill(
+      bench.panel,
       el('h1', 'printed', [patient.name, patient.reference, day(job.report.date)].filter(Boolean).join(' · ')),
-      group('Stocking sheet', sheet.points,
-        el('div', 'row', hint('Drag a label, or type a height.'), button('Reset points', reset, {className: 'plain'}))),
-      group('Girth at a height', el('div', 'row', field('Click a leg, or type mm', girthBox)), sheet.girth),
+      group(
+        'Stocking sheet',
+        sheet.points,
+        el('p', 'printed rules', sheet.rules),
+        el('div', 'row', hint('Drag a label, or type a height.'), button('Reset points', reset, {className: 'plain'})),
+      ),
+      group('Girth at a height', el('div', 'row', field('Height, mm', girthBox), hint('Or click a leg.')), sheet.girth),
       group('Volumes', sheet.volumes, sheet.excess),
       group('Volume between two heights', el('div', 'row', ...ends), sheet.between),
       group('Trunk', sheet.trunk),
       group('Over visits', this.history),
       group('Scan', field('Its unit. Check it for a child', unit)),
-      el('p', 'printed', 'Measured with Kigata, which is not a certified medical device.'));
+      el('p', 'printed', 'Measured with Kigata, which is not a certified medical device.'),
+    );
   }
 
   addLayerSwitches() {
     /** @param {string} label @param {'scan' | 'distance'} layer */
-    const toggle = (label, layer) => checkbox(label, this.layers[layer], (checked) => {
-      this.layers[layer] = checked;
-      this.bench.attempt(() => this.showFit());
-    });
-    this.viewer.element.append(el('div', 'layers', toggle('Scan points', 'scan'), toggle('Distance: blue 0, red 4 mm', 'distance')));
+    const toggle = (label, layer) =>
+      checkbox(label, this.layers[layer], (checked) => {
+        this.layers[layer] = checked;
+        this.bench.attempt(() => this.showFit());
+      });
+    this.viewer.element.append(
+      el('div', 'layers', toggle('Scan points', 'scan'), toggle('Distance: blue 0, red 4 mm', 'distance')),
+    );
   }
 }
 
@@ -165,5 +207,8 @@ export async function open(bench) {
   const job = /** @type {Job} */ (tool.job);
   tool.fillPanel(sheet, job);
   tool.addLayerSwitches();
-  bench.actions.append(bench.saveButton('Save sheet', () => [bench.file, [tool.stage()]]), button('Print', () => print()));
+  bench.actions.append(
+    bench.saveButton('Save sheet', () => [bench.file, [tool.stage()]]),
+    button('Print', () => print()),
+  );
 }

@@ -4,12 +4,12 @@ import {field, menu} from '../controls.js';
 import {facts, fill} from '../dom.js';
 import {number} from '../format.js';
 import {loadModel} from '../viewer/models.js';
-import {Viewer} from '../viewer/viewer.js';
+import {HAS_GRAPHICS_CARD, Viewer} from '../viewer/viewer.js';
 import {group, hint} from './bench.js';
 
 /** @typedef {import('./bench.js').Bench} Bench */
 
-export const MOST_TRIANGLES_SHOWN = 300_000;
+export const MOST_TRIANGLES_SHOWN = HAS_GRAPHICS_CARD ? 400_000 : 100_000;
 
 /** @param {Bench} bench */
 export function addViewer(bench) {
@@ -48,13 +48,21 @@ export async function open(bench) {
   const formats = ['stl', 'ply', 'obj', 'glb', '3mf', ...(info.lattice ? ['step'] : [])];
   const format = menu(info.triangles > 0 ? formats : ['ply'], 'stl', () => {});
   for (const option of format.options) option.text = option.value.toUpperCase();
-  fill(bench.panel,
-    group('Model', facts([
-      [info.triangles > 0 ? 'Triangles' : 'Points', number(info.triangles || info.vertices)],
-      ['Size, in its own units', sides.map((side) => number(side, Math.max(...sides) < 10 ? 2 : 0)).join(' × ')],
-      ['Closed', info.closed && info.manifold ? 'yes' : 'no'],
-      ['Pieces', number(info.triangles > 0 ? info.components : null)],
-    ]), hint('Drag to turn it. Scroll or pinch to zoom. The tabs above measure and reshape it.')),
-    bench.maySave && group('Convert', field('Format', format)));
-  bench.actions.append(bench.saveButton('Save a copy', () => [bench.file, [{use: 'write', to: `{name}.${format.value}`}]]));
+  fill(
+    bench.panel,
+    group(
+      'Model',
+      facts([
+        [info.triangles > 0 ? 'Triangles' : 'Points', number(info.triangles || info.vertices)],
+        ['Size, in its own units', sides.map((side) => number(side, Math.max(...sides) < 10 ? 2 : 0)).join(' × ')],
+        ['Closed', info.closed && info.manifold ? 'yes' : 'no'],
+        ['Pieces', number(info.triangles > 0 ? info.components : null)],
+      ]),
+      hint('Drag to turn it. Scroll or pinch to zoom. The tabs above measure and reshape it.'),
+    ),
+    bench.maySave && group('Convert', field('Format', format)),
+  );
+  bench.actions.append(
+    bench.saveButton('Save a copy', () => [bench.file, [{use: 'write', to: `{name}.${format.value}`}]]),
+  );
 }

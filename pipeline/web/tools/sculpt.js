@@ -83,8 +83,11 @@ class SculptTool {
     const edits = [{at: drag.at, to: drag.to, radius: this.radius}];
     if (!drag.hasEnded) {
       // While the hand moves, the cage is not refined.
-      const trial = await bench.draft('Following…', outputOf(job, '.obj'),
-        [{use: 'sculpt', edits, levels: 0}, smoothStage(faces, QUADS_SHOWN / 4), {use: 'write', to: 'view.glb'}]);
+      const trial = await bench.draft('Following…', outputOf(job, '.obj'), [
+        {use: 'sculpt', edits, levels: 0},
+        smoothStage(faces, QUADS_SHOWN / 4),
+        {use: 'write', to: 'view.glb'},
+      ]);
       this.viewer.show(await loadModel(outputOf(trial, '.glb'), bench.signal));
       return bench.discard(trial);
     }
@@ -99,8 +102,12 @@ class SculptTool {
   /** @param {string} doing @param {StoredFile} input @param {Stage[]} stages @param {number} faces About how many. */
   async addVersion(doing, input, stages, faces) {
     const smooth = smoothStage(faces, QUADS_SHOWN);
-    const job = await this.bench.draft(doing, input,
-      [...stages, {use: 'write', to: 'cage.obj'}, smooth, {use: 'write', to: 'view.glb'}]);
+    const job = await this.bench.draft(doing, input, [
+      ...stages,
+      {use: 'write', to: 'cage.obj'},
+      smooth,
+      {use: 'write', to: 'view.glb'},
+    ]);
     const version = {job, faces: job.report.faces / 4 ** Number(smooth.levels)};
     for (const undone of this.versions.splice(++this.current, Infinity, version)) this.bench.discard(undone.job);
   }
@@ -112,11 +119,14 @@ class SculptTool {
     this.undo.ariaDisabled = String(this.current === 0);
     this.redo.ariaDisabled = String(this.current === this.versions.length - 1);
     const [volume, first] = [job, this.versions[0].job].map(({report}) => report.volume_ml);
-    fill(this.figures, facts([
-      ['Edits', number(this.current)],
-      ['Volume', number(volume, 1, 'ml')],
-      ['Change in volume', number(volume === null ? null : volume - first, 1, 'ml')],
-    ]));
+    fill(
+      this.figures,
+      facts([
+        ['Edits', number(this.current)],
+        ['Volume', number(volume, 1, 'ml')],
+        ['Change in volume', number(volume === null ? null : volume - first, 1, 'ml')],
+      ]),
+    );
   }
 
   fillPanel() {
@@ -124,35 +134,64 @@ class SculptTool {
     const diagonal = this.viewer.orbit.extent.length();
     this.radius = 0.12 * diagonal;
     const {error} = this.versions[0].job.report;
-    fill(bench.panel,
-      group('Sculpt', hint('Drag the surface to reshape it. Drag beside it to turn the model.'),
-        slider('Reach', {min: 0.03 * diagonal, max: 0.5 * diagonal, step: diagonal / 200, value: this.radius},
-          (value) => number(value, diagonal < 50 ? 2 : 0, 'mm'), (value) => (this.radius = value)),
-        el('div', 'row', this.undo, this.redo)),
-      group('Surface', this.figures, error && hint('This is a smooth surface that was fitted to the file’s.')));
-    const name = baseName(bench.file.name).replace(/( sculpted)?( cage)?\.\w+$/, '').slice(0, 40);
-    bench.actions.append(bench.saveButton('Save cage and STL', () => {
-      const {job, faces} = this.versions[this.current];
-      return [outputOf(job, '.obj'), [{use: 'write', to: `${name} sculpted cage.obj`},
-        smoothStage(faces, QUADS_SAVED), {use: 'write', to: `${name} sculpted.stl`}]];
-    }));
-    window.addEventListener('keydown', (event) => {
-      const key = event.key.toLowerCase();
-      if ((event.ctrlKey || event.metaKey) && (key === 'z' || key === 'y')) this.step(key === 'y' || event.shiftKey ? 1 : -1);
-    }, {signal: bench.signal});
+    fill(
+      bench.panel,
+      group(
+        'Sculpt',
+        hint('Drag the surface to reshape it. Drag beside it to turn the model.'),
+        slider(
+          'Reach',
+          {min: 0.03 * diagonal, max: 0.5 * diagonal, step: diagonal / 200, value: this.radius},
+          (value) => number(value, diagonal < 50 ? 2 : 0, 'mm'),
+          (value) => (this.radius = value),
+        ),
+        el('div', 'row', this.undo, this.redo),
+      ),
+      group('Surface', this.figures, error && hint('This is a smooth surface that was fitted to the file’s.')),
+    );
+    const name = baseName(bench.file.name)
+      .replace(/( sculpted)?( cage)?\.\w+$/, '')
+      .slice(0, 40);
+    bench.actions.append(
+      bench.saveButton('Save cage and STL', () => {
+        const {job, faces} = this.versions[this.current];
+        return [
+          outputOf(job, '.obj'),
+          [
+            {use: 'write', to: `${name} sculpted cage.obj`},
+            smoothStage(faces, QUADS_SAVED),
+            {use: 'write', to: `${name} sculpted.stl`},
+          ],
+        ];
+      }),
+    );
+    window.addEventListener(
+      'keydown',
+      (event) => {
+        const key = event.key.toLowerCase();
+        if ((event.ctrlKey || event.metaKey) && (key === 'z' || key === 'y'))
+          this.step(key === 'y' || event.shiftKey ? 1 : -1);
+      },
+      {signal: bench.signal},
+    );
   }
 }
 
 /** @param {Bench} bench */
 export async function open(bench) {
   const info = await describe(bench);
-  const isCage = /\.(obj|off|ply)$/i.test(bench.file.name) &&
+  const isCage =
+    /\.(obj|off|ply)$/i.test(bench.file.name) &&
     (info.vertices <= MOST_CAGE_VERTICES || / cage\.obj$/.test(bench.file.name));
   const vertices = Math.max(Math.min(FITTED_VERTICES + 10 * (info.genus ?? 0), Math.round(info.triangles / 4)), 4);
   const fitting = [...(info.lattice ? [] : [{use: 'lattice', vertices, quads: true}]), {use: 'cage'}];
   const tool = new SculptTool(bench);
-  await tool.addVersion('Fitting a smooth surface…', bench.file, isCage ? [] : fitting,
-    isCage ? info.triangles / 2 : 4 * (info.lattice?.vertices ?? vertices));
+  await tool.addVersion(
+    'Fitting a smooth surface…',
+    bench.file,
+    isCage ? [] : fitting,
+    isCage ? info.triangles / 2 : 4 * (info.lattice?.vertices ?? vertices),
+  );
   await tool.show(tool.versions[0].job);
   tool.fillPanel();
 }

@@ -98,7 +98,8 @@ export class SliceView {
         const column = (x + 0.5) / scale;
         const u = column % 1;
         const at = first + Math.floor(row) * down + Math.floor(column) * across;
-        slice[y * width + x] = (1 - v) * ((1 - u) * values[at] + u * values[at + across]) +
+        slice[y * width + x] =
+          (1 - v) * ((1 - u) * values[at] + u * values[at + across]) +
           v * ((1 - u) * values[at + down] + u * values[at + down + across]);
       }
     }
@@ -112,9 +113,12 @@ export class SliceView {
     const isInside = (/** @type {number} */ at) => slice[at] >= this.#threshold;
     for (let i = 0; i < slice.length; i++) {
       const [x, here] = [i % width, isInside(i)];
-      const isOnContour = (x > 0 && here !== isInside(i - 1)) || (x + 1 < width && here !== isInside(i + 1)) ||
-        (i >= width && here !== isInside(i - width)) || (i + width < slice.length && here !== isInside(i + width));
-      image.data[4 * i] = image.data[4 * i + 1] = image.data[4 * i + 2] = 255 * (slice[i] - black) / (white - black);
+      const isOnContour =
+        (x > 0 && here !== isInside(i - 1)) ||
+        (x + 1 < width && here !== isInside(i + 1)) ||
+        (i >= width && here !== isInside(i - width)) ||
+        (i + width < slice.length && here !== isInside(i + width));
+      image.data[4 * i] = image.data[4 * i + 1] = image.data[4 * i + 2] = (255 * (slice[i] - black)) / (white - black);
       image.data[4 * i + 3] = 255;
       if (isOnContour) image.data.set(CONTOUR, 4 * i);
     }

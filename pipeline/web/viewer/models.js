@@ -15,7 +15,13 @@ const linear = (colour) => new three.Color(colour).convertSRGBToLinear();
  */
 function surfaceMaterial(geometry, looks) {
   const vertexColors = geometry.attributes.color ? three.VertexColors : three.NoColors;
-  return new three.MeshPhongMaterial({vertexColors, side: three.DoubleSide, specular: 0x0a0a0a, shininess: 40, ...looks});
+  return new three.MeshPhongMaterial({
+    vertexColors,
+    side: three.DoubleSide,
+    specular: 0x0a0a0a,
+    shininess: 40,
+    ...looks,
+  });
 }
 
 /**
@@ -64,10 +70,10 @@ export async function loadModel(file, signal) {
 }
 
 /** @param {Model} model @param {string} colour In place of its own. */
-export function painted(model, colour) {
+export function painted(model, colour, flatShading = false) {
   model.traverse((part) => {
     if (!(part instanceof three.Mesh)) return;
-    part.material = surfaceMaterial(part.geometry, {color: linear(colour), vertexColors: three.NoColors});
+    part.material = surfaceMaterial(part.geometry, {color: linear(colour), vertexColors: three.NoColors, flatShading});
   });
   return model;
 }
@@ -75,7 +81,10 @@ export function painted(model, colour) {
 /** @param {Point[]} points @param {string} colour @param {number} radius @returns {Model} */
 export function wire(points, colour, radius, isClosed = false) {
   if (points.length < 2) return group([]);
-  const curve = new three.CatmullRomCurve3(points.map((point) => new three.Vector3().fromArray(point)), isClosed);
+  const curve = new three.CatmullRomCurve3(
+    points.map((point) => new three.Vector3().fromArray(point)),
+    isClosed,
+  );
   const tube = new three.TubeBufferGeometry(curve, Math.max(2 * points.length, 40), radius, 6, isClosed);
   return new three.Mesh(tube, new three.MeshBasicMaterial({color: linear(colour)}));
 }

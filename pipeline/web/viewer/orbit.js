@@ -16,7 +16,7 @@ export class Orbit {
 
   get mmPerPixel() {
     const across = Math.max(this.extent.x, this.extent.y, 0.85 * Math.hypot(this.extent.x, this.extent.y));
-    return 1.2 * Math.max(across / this.width, (this.extent.z + 0.15 * across) / this.height) / this.zoom;
+    return (1.2 * Math.max(across / this.width, (this.extent.z + 0.15 * across) / this.height)) / this.zoom;
   }
 
   /** From the target to the camera. */
@@ -34,7 +34,11 @@ export class Orbit {
   }
 
   update() {
-    const [x, y, reach] = [this.width * this.mmPerPixel / 2, this.height * this.mmPerPixel / 2, 2 * this.extent.length()];
+    const [x, y, reach] = [
+      (this.width * this.mmPerPixel) / 2,
+      (this.height * this.mmPerPixel) / 2,
+      2 * this.extent.length(),
+    ];
     Object.assign(this.camera, {left: -x, right: x, top: y, bottom: -y, near: 0, far: 2 * reach});
     this.camera.up.set(0, 0, 1);
     this.camera.position.copy(this.target).addScaledVector(this.backwards, reach);
@@ -45,14 +49,14 @@ export class Orbit {
 
   /** @param {Spot} spot @param {number} depth From 0 at the camera to 1. @returns {Point} */
   pointAt({x, y}, depth) {
-    const inView = new three.Vector3(2 * x / this.width - 1, 1 - 2 * y / this.height, 2 * depth - 1);
+    const inView = new three.Vector3((2 * x) / this.width - 1, 1 - (2 * y) / this.height, 2 * depth - 1);
     return inView.unproject(this.camera).toArray();
   }
 
   /** @param {Point} point */
   spotOf(point) {
     const {x, y, z} = new three.Vector3().fromArray(point).project(this.camera);
-    return {x: (x + 1) * this.width / 2, y: (1 - y) * this.height / 2, depth: (z + 1) / 2};
+    return {x: ((x + 1) * this.width) / 2, y: ((1 - y) * this.height) / 2, depth: (z + 1) / 2};
   }
 
   /**

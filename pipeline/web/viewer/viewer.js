@@ -8,14 +8,20 @@ import {Orbit} from './orbit.js';
 /** @typedef {import('./models.js').Model} Model */
 
 /** @type {[string, number, number][]} */
-const VIEWS = [['Front', 0, 0], ['Left', 90, 0], ['Right', -90, 0], ['Back', 180, 0], ['Top', 0, 89]];
+const VIEWS = [
+  ['Front', 0, 0],
+  ['Left', 90, 0],
+  ['Right', -90, 0],
+  ['Back', 180, 0],
+  ['Top', 0, 89],
+];
 const BACKGROUND = 0xdfe6ec;
 const KEYS = 'Arrows turn, Shift and arrows move, + and − zoom. Space puts the pen down and lifts it.';
 
 const SVG = 'http://www.w3.org/2000/svg';
 
-/** Without one, the processor draws, and smooth edges cost too much. */
-const HAS_GRAPHICS_CARD = (() => {
+/** Without one, the processor draws, and smooth edges or many triangles cost too much. */
+export const HAS_GRAPHICS_CARD = (() => {
   const context = el('canvas').getContext('webgl', {failIfMajorPerformanceCaveat: true});
   const details = context?.getExtension('WEBGL_debug_renderer_info');
   const name = details ? context?.getParameter(details.UNMASKED_RENDERER_WEBGL) : '';
@@ -63,8 +69,15 @@ export class Viewer {
     const views = VIEWS.map(([name, azimuth, elevation]) => button(name, () => this.lookFrom(azimuth, elevation)));
     const overlay = document.createElementNS(SVG, 'svg');
     overlay.append(this.#sketch);
-    this.element = el('div', 'viewer', this.#canvas, overlay, cursor, el('p', 'keys', KEYS),
-      el('div', {className: 'views', role: 'group', 'aria-label': 'View'}, ...views));
+    this.element = el(
+      'div',
+      'viewer',
+      this.#canvas,
+      overlay,
+      cursor,
+      el('p', 'keys', KEYS),
+      el('div', {className: 'views', role: 'group', 'aria-label': 'View'}, ...views),
+    );
     const light = new three.DirectionalLight(0xffffff, 0.8);
     light.position.set(-0.25, 0.45, 1);
     this.orbit.camera.add(light, light.target);
@@ -143,7 +156,7 @@ export class Viewer {
   closeOn(centre, millimetres) {
     this.#closeUp = true;
     this.orbit.target.fromArray(centre);
-    this.zoom(this.orbit.mmPerPixel * Math.min(this.orbit.width, this.orbit.height) / millimetres);
+    this.zoom((this.orbit.mmPerPixel * Math.min(this.orbit.width, this.orbit.height)) / millimetres);
   }
 
   /** @param {number} dx @param {number} dy */
@@ -167,12 +180,15 @@ export class Viewer {
   }
 
   redraw() {
-    this.#frame ||= requestAnimationFrame(() => {
-      this.#frame = 0;
-      this.#renderer.setClearColor(BACKGROUND, 1);
-      this.#renderer.render(this.#scene, this.orbit.camera);
-      this.afterDrawing();
-    });
+    this.#frame ||= requestAnimationFrame(() => this.#draw());
+  }
+
+  #draw() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = 0;
+    this.#renderer.setClearColor(BACKGROUND, 1);
+    this.#renderer.render(this.#scene, this.orbit.camera);
+    this.afterDrawing();
   }
 
   /** @param {string} name @param {Model | null} model @param {Model} parent */
@@ -200,6 +216,7 @@ export class Viewer {
     this.#renderer.setPixelRatio(HAS_GRAPHICS_CARD ? Math.min(devicePixelRatio, 2) : 1);
     this.#renderer.setSize(this.orbit.width, this.orbit.height, false);
     this.#moved();
+    this.#draw(); // Resizing has cleared the canvas.
   }
 
   /** One picture of depths serves a whole stroke, where casting rays would take too long on a large mesh. */

@@ -1,6 +1,10 @@
 // Debian's three.js has no types. These are of the parts that the workbench uses.
 
-export const DoubleSide: number, MultiplyBlending: number, NoColors: number, RGBADepthPacking: number, VertexColors: number;
+export const DoubleSide: number,
+  MultiplyBlending: number,
+  NoColors: number,
+  RGBADepthPacking: number,
+  VertexColors: number;
 
 export class Vector3 {
   constructor(x?: number, y?: number, z?: number);
@@ -45,9 +49,15 @@ export class Object3D {
 }
 
 export class Group extends Object3D {}
-export class Scene extends Object3D { overrideMaterial: Material | null }
-export class AmbientLight extends Object3D { constructor(colour: number, intensity: number) }
-export class DirectionalLight extends AmbientLight { target: Object3D }
+export class Scene extends Object3D {
+  overrideMaterial: Material | null;
+}
+export class AmbientLight extends Object3D {
+  constructor(colour: number, intensity: number);
+}
+export class DirectionalLight extends AmbientLight {
+  target: Object3D;
+}
 
 export class OrthographicCamera extends Object3D {
   left: number;
@@ -78,7 +88,9 @@ export class BufferGeometry {
   computeVertexNormals(): void;
   dispose(): void;
 }
-export class CatmullRomCurve3 { constructor(points: Vector3[], closed: boolean) }
+export class CatmullRomCurve3 {
+  constructor(points: Vector3[], closed: boolean);
+}
 export class TubeBufferGeometry extends BufferGeometry {
   constructor(path: CatmullRomCurve3, along: number, radius: number, round: number, closed: boolean);
 }
