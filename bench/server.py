@@ -101,7 +101,10 @@ def served() -> Iterator[Crowd]:
 def by_command(stages: Stages) -> tuple[float, float, int]:
     """The seconds of `kigata run`, those with its outputs on the disk, and the checksum of one."""
     tables = ["[[stage]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in one.items()) for one in stages]
-    batch.copies(inputs.head(), PATIENTS)
+    # Not links: the server has as many files to read.
+    for path in sorted(batch.copies(inputs.head(), PATIENTS).iterdir()):
+        shutil.copyfile(inputs.head(), batch.FOLDER / "copy")
+        (batch.FOLDER / "copy").replace(path)
     os.sync()
     seconds = batch.batch("".join(tables), "--no-thumbnails")
     flushed = seconds + batch.seconds(("sync",))

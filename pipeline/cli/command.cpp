@@ -7,7 +7,6 @@
 
 #include "host/support/errors.h"
 #include "host/support/text.h"
-#include "pipeline/batch/server_job.h"
 #include "pipeline/cli/completion.h"
 #include "pipeline/cli/run_command.h"
 #include "pipeline/cli/server_commands.h"
@@ -228,10 +227,6 @@ std::optional<Command> parse_command(int count, const char* const* arguments) {
   CLI::App& user = *app.add_subcommand("user", "Manage the server's users")->require_subcommand(1);
   for (const Stage& stage : for_server)
     subcommands.emplace_back(stage.name.starts_with("user ") ? user : app, stage);
-  app.add_subcommand("run-job")
-      ->group("")
-      ->add_option_function<std::string>("FOLDER", run_server_job)
-      ->required();
   app.add_subcommand("stages", "List the stages and their options as JSON")->callback([] {
     fmt::print("{}\n", describe_stages(run_options().options()).dump(2));
   });

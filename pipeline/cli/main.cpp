@@ -4,6 +4,7 @@
 #include "host/support/errors.h"
 #include "host/support/output_file.h"
 #include "kernels/core/thread_limit.h"
+#include "pipeline/batch/server_job.h"
 #include "pipeline/cli/command.h"
 #include "pipeline/cli/progress_bar.h"
 #include "pipeline/cli/summary.h"
@@ -68,6 +69,11 @@ int main(int count, char** arguments) {
   using namespace kigata::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error like a full disk.
   try {
+    // The server starts one of these for each job, and setting up the parser would be a tenth of a short one.
+    if (count == 3 && std::string_view(arguments[1]) == "run-job") {
+      kigata::run_server_job(arguments[2]);
+      return 0;
+    }
     const std::optional<Command> command = parse_command(count, arguments);
     return command ? run(*command) : 0;
   } catch (const kigata::InputError& error) {
