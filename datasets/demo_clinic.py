@@ -36,8 +36,8 @@ def add_patients(api: Api, ct: Path, demo: Path) -> None:
         api.upload(head, file)
     legs = api.post("patients", name="Simulated legs", reference="DEMO-2")
     for scan in demo.glob("simulated-????-??-??.ply"):
-        file = api.upload(legs, scan, f"&date={scan.stem.removeprefix('simulated-')}")
-        job = api.post("jobs", file=file, stages=[{"use": "measure", "to": "Leg sheet"}])
+        uploaded = api.upload(legs, scan, f"&date={scan.stem.removeprefix('simulated-')}")
+        job = api.post("jobs", file=uploaded, stages=[{"use": "measure", "to": "Leg sheet"}])
         while not api.call(f"jobs/{job}?wait=30")["finished"]:
             pass
 

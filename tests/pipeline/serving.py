@@ -1,5 +1,6 @@
 """Starts `kigata serve` on loopback, and talks to it as a client does."""
 
+import os
 import re
 import socket
 import subprocess
@@ -102,7 +103,9 @@ class Server:
         return Client(self, kigata("user", "add", name, "--data", self.folder, "--role", role)["token"])
 
     def stored(self):
-        return sorted(path for path in self.folder.glob("*/**/*") if path.is_file())
+        """All files but the database's."""
+        found = (Path(folder, name) for folder, _, names in os.walk(self.folder) for name in names)
+        return sorted(path for path in found if path.parent != self.folder)
 
     def workers(self):
         done = subprocess.run(["pgrep", "-f", f"run-job {self.folder}"], capture_output=True, text=True, check=False)

@@ -64,7 +64,7 @@ def orthanc(server, tmp_path):
             process.kill()
 
 
-@pytest.mark.serve("--series-quiet", 1)
+@pytest.mark.serve("--series-quiet", 4)
 def test_a_series_from_orthanc_starts_its_rule(admin, orthanc):
     admin.post("rules", name="bones", modality="ct", description="BONE", stages=BONE)
     admin.post("rules", name="not CT", modality="MR", stages=BONE)

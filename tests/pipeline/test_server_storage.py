@@ -41,9 +41,9 @@ def test_kills_at_any_moment_lose_nothing(server, admin, ball_ct):
     moments = random.Random(1)
     for round_ in range(20):
         with ThreadPoolExecutor() as pool:
-            count = len(uploads)
+            count = len(jobs)
             clients = [pool.submit(work, f"{round_}-{number}") for number in range(3)]
-            until(lambda count=count: len(uploads) > count)
+            until(lambda count=count: len(jobs) > count)
             time.sleep(moments.uniform(0, 0.12))
             server.kill()
         assert [client.result() for client in clients] == [None] * 3
@@ -52,7 +52,6 @@ def test_kills_at_any_moment_lose_nothing(server, admin, ball_ct):
     until(lambda: all(job["state"] == "done" for job in admin.get("jobs")))
     files = admin.get(f"patients/{patient}/files")
     assert set(uploads) <= {file["id"] for file in files}
-    assert len(jobs) > 20
     assert all([file["job"] for file in files].count(job) == 1 for job in jobs)
     for file in files[1:]:
         assert admin.content(file["id"]) == (

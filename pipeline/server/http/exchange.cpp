@@ -41,7 +41,7 @@ Exchange::Exchange(Poco::Net::HTTPServerRequest& request, Poco::Net::HTTPServerR
 }
 
 std::vector<std::string> Exchange::path() const {
-  return from_address(request_.getURI(), [](Poco::URI uri) {
+  return from_address(request_.getURI(), [](Poco::URI&& uri) {
     std::vector<std::string> segments;
     uri.getPathSegments(segments);
     return segments;
@@ -102,7 +102,7 @@ void Exchange::stream(const std::string& type, std::optional<uint64_t> size,
   std::ostream& out = response_.send();
   if (method() != "HEAD") {
     write([&](std::string_view bytes) {
-      if (!out.write(bytes.data(), std::ssize(bytes))) throw InputError("the client has gone.");
+      if (!(out << bytes)) throw InputError("the client has gone.");
     });
   }
   out.flush();

@@ -48,7 +48,8 @@ void refuse_other_sites(const Exchange& exchange) {
 std::string offered_token(const Exchange& exchange) {
   const std::string authorization = exchange.header("Authorization");
   Words words(authorization);
-  const std::string scheme = lower_case(words.next()), value(words.next());
+  const std::string scheme = lower_case(words.next());
+  std::string value(words.next());
   if (scheme == "bearer") return value;
   if (scheme == "basic") {  // Many a PACS has only a name and a password. The token is the password.
     try {

@@ -96,7 +96,7 @@ class GlassesTool {
 
   /** @param {string[]} presets */
   frameControls(presets) {
-    const start = menu(['choose…', ...presets], '', (name) => {
+    const start = menu(['pick…', ...presets], '', (name) => {
       start.selectedIndex = 0;
       this.preset = name;
       this.update();
