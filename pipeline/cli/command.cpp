@@ -225,7 +225,9 @@ std::optional<Command> parse_command(int count, const char* const* arguments) {
   RunCommands run(app);
   static const std::vector<Stage> for_server = server_commands();
   CLI::App& user = *app.add_subcommand("user", "Manage the server's users")->require_subcommand(1);
-  user.footer("'kigata user add --help' and the like have the options.");
+  user.footer(
+      "Example:\n  kigata user list --data clinic/\n\n'kigata user COMMAND --help' has each command's "
+      "options and examples.");
   for (const Stage& stage : for_server)
     subcommands.emplace_back(stage.name.starts_with("user ") ? user : app, stage);
   app.add_subcommand("stages", "List the stages and their options as JSON")->callback([] {

@@ -2,21 +2,49 @@ import os
 import pty
 import re
 import shlex
+import shutil
 import subprocess
 
 import pytest
 from program import KIGATA, kigata, refusal, start
+from serving import PASSWORD, Server
+
+
+def commands_in(*group):
+    return re.findall(r"^  ([a-z][a-z-]*)  ", start(*group, "--help").stdout, re.MULTILINE)
+
+
+def examples_of(*command):
+    examples = re.findall(r"^  kigata (.*)", start(*command, "--help").stdout, re.MULTILINE)
+    assert examples, command
+    return [shlex.split(example) for example in examples]
 
 
 def test_every_example_in_the_help_is_valid_usage():
-    commands = re.findall(r"^  ([a-z]+)  ", start("--help").stdout, re.MULTILINE)
-    assert {"surface", "info", "devices"} <= set(commands)
-    for command in commands:
-        examples = re.findall(r"^  kigata (.*)", start(command, "--help").stdout, re.MULTILINE)
-        assert examples
-        for example in examples:
-            done = start(*shlex.split(example))
+    commands = set(commands_in())
+    assert {"surface", "info", "devices", "move-line"} <= commands
+    for command in commands - {"serve", "user", "backup", "restore"}:  # The next test runs these.
+        for example in examples_of(command):
+            done = start(*example)
             assert done.returncode == 0 or "No such file" in done.stderr, example
+
+
+def test_the_examples_for_the_server_work_on_its_folder():
+    with Server("clinic") as server:
+        server.user("pacs", "operator")
+        # The folder is taken, so these end before they listen.
+        for example in examples_of("serve"):
+            assert "is using it" in refusal(*example)
+        for command in [["user"], *(["user", action] for action in commands_in("user")), ["backup"]]:
+            for example in examples_of(*command):
+                done = start(*example, input=PASSWORD)
+                assert done.returncode == 0, (example, done.stderr)
+    shutil.rmtree("clinic")
+    for example in examples_of("restore"):
+        kigata(*example)
+    users = start("user", "list", "--data", "clinic").stdout
+    assert "ward7" in users
+    assert "pacs" not in users
 
 
 @pytest.mark.parametrize(
