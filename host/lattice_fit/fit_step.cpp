@@ -22,8 +22,14 @@ namespace {
 
 constexpr Eigen::Index per_anchor = 6;
 constexpr size_t per_vertex = 5;
-using FaceRow = Eigen::Matrix<float, Eigen::Dynamic, 1, 0, 4 * per_anchor>;
-using FaceBlock = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, 0, 4 * per_anchor, 4 * per_anchor>;
+using AnchorRow = Eigen::Matrix<float, per_anchor, 1>;
+/// For four anchors. A triangle's ends in zeros, because a fixed size is several times faster.
+using FaceRow = Eigen::Matrix<float, 4 * per_anchor, 1>;
+
+AnchorRow row_of(const Anchor& anchor) {
+  const auto& [point, normal] = anchor;
+  return Eigen::Vector<double, per_anchor>(point.x, point.y, point.z, normal.x, normal.y, normal.z).cast<float>();
+}
 
 /// The weight of each of a face's corners at a place in one of its patches.
 std::array<double, 4> corner_shares(size_t sides, size_t patch, double u, double v) {
@@ -53,11 +59,8 @@ FaceRow height_rates(std::span<const Anchor> anchors, const std::array<double, 4
       rates[i].normal -= (chord * facing + direction * dot(anchors[i].normal, chord)) * bulge;
     }
   }
-  FaceRow row(per_anchor * std::ssize(anchors));
-  for (Eigen::Index i = 0; i < row.size(); ++i) {
-    const Anchor& rate = rates[static_cast<size_t>(i / per_anchor)];
-    row[i] = static_cast<float>((i % per_anchor < 3 ? rate.point : rate.normal)[static_cast<int>(i % 3)]);
-  }
+  FaceRow row;
+  row << row_of(rates[0]), row_of(rates[1]), row_of(rates[2]), row_of(rates[3]);
   return row;
 }
 
@@ -79,7 +82,8 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
         damping_(static_cast<float>(damping)) {
     find_anchors();
     add_pulls(pulls);
-    differentiate_anchors();
+    anchor_rates_.resize(anchors_.size());
+    parallel_for_heavy(anchors_.size(), [&](size_t i) { anchor_rates_[i] = differentiate(i); });
   }
 
   // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): that is how EigenBase is extended.
@@ -88,12 +92,19 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
   // NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
   Eigen::VectorXf operator*(const Eigen::VectorXf& unknowns) const {
-    const Eigen::VectorXf changes = anchor_rates_ * unknowns;
-    return from_faces([&](size_t face) -> FaceRow {
-             FaceRow own(blocks_[face].rows());
-             for (Eigen::Index i = 0; i < own.size(); i += per_anchor)
-               own.segment<per_anchor>(i) = changes.segment<per_anchor>(first_row(face, i));
-             return blocks_[face].lazyProduct(own);
+    std::vector<AnchorRow> changes(anchors_.size());
+    parallel_for_heavy(changes.size(), [&](size_t anchor) {
+      AnchorRow sum = AnchorRow::Zero();
+      for (const AnchorRate& rate : anchor_rates_[anchor]) sum += rate.change * unknowns[rate.unknown];
+      changes[anchor] = sum;
+    });
+    return from_faces([&](size_t face) {
+             FaceRow own = FaceRow::Zero();
+             for (uint32_t i = 0; i < cage_.face(face).size(); ++i)
+               own.segment<per_anchor>(per_anchor * i) = changes[anchor_numbers_[cage_.starts[face] + i]];
+             FaceRow force = FaceRow::Zero();
+             for (const FaceRow& row : height_rates_[face]) force += row * row.dot(own);
+             return force;
            }) +
            damping_ * unknowns;
   }
@@ -116,19 +127,26 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
   }
 
  private:
-  Eigen::Index first_row(size_t face, Eigen::Index offset) const {
-    return per_anchor * anchor_numbers_[cage_.starts[face] + static_cast<size_t>(offset / per_anchor)];
-  }
+  struct AnchorRate {
+    AnchorRow change;
+    int unknown;
+  };
 
+  /// Carries the forces on each face's anchors back to the unknowns.
   template <class OfFace>
   Eigen::VectorXf from_faces(const OfFace& of_face) const {
-    Eigen::VectorXf sums = Eigen::VectorXf::Zero(anchor_rates_.rows());
-    for (size_t face = 0; face < blocks_.size(); ++face) {
-      const FaceRow own = of_face(face);
-      for (Eigen::Index i = 0; i < own.size(); i += per_anchor)
-        sums.segment<per_anchor>(first_row(face, i)) += own.segment<per_anchor>(i);
+    std::vector<FaceRow> forces(cage_.face_count());
+    parallel_for_heavy(forces.size(), [&](size_t face) { forces[face] = of_face(face); });
+    std::vector<AnchorRow> loads(anchors_.size(), AnchorRow::Zero());
+    for (size_t face = 0; face < forces.size(); ++face) {
+      for (uint32_t i = 0; i < cage_.face(face).size(); ++i)
+        loads[anchor_numbers_[cage_.starts[face] + i]] += forces[face].segment<per_anchor>(per_anchor * i);
     }
-    return anchor_rates_.transpose() * sums;
+    Eigen::VectorXf sums = Eigen::VectorXf::Zero(rows());
+    for (size_t anchor = 0; anchor < loads.size(); ++anchor) {
+      for (const AnchorRate& rate : anchor_rates_[anchor]) sums[rate.unknown] += rate.change.dot(loads[anchor]);
+    }
+    return sums;
   }
 
   void find_anchors() {
@@ -157,19 +175,19 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     }
     choose_axes(loads);
 
-    blocks_.resize(by_face.size());
+    height_rates_.resize(by_face.size());
     forces_.resize(by_face.size());
     parallel_for_heavy(by_face.size(), [&](size_t face) {
       std::vector<Anchor> anchors;
       for (uint32_t corner = cage_.starts[face]; corner < cage_.starts[face + 1]; ++corner)
         anchors.push_back(anchors_[anchor_numbers_[corner]]);
-      forces_[face].setZero(per_anchor * std::ssize(anchors));
-      blocks_[face].setZero(forces_[face].size(), forces_[face].size());
+      forces_[face].setZero();
+      height_rates_[face].reserve(by_face[face].size());
       for (const Pull* pull : by_face[face]) {
         const FaceRow row =
             height_rates(anchors, corner_shares(anchors.size(), owners[pull->patch].second, pull->u, pull->v),
                          pull->direction.as<double>());
-        blocks_[face].noalias() += (row * pull->weight) * row.transpose();
+        height_rates_[face].emplace_back(row * std::sqrt(pull->weight));
         forces_[face] += row * (pull->weight * pull->distance);
       }
     });
@@ -202,24 +220,18 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     }
   }
 
-  void differentiate_anchors() {
-    std::vector<std::vector<uint32_t>> rings(sectors_.size());
-    anchor_rates_.resize(per_anchor * std::ssize(sectors_), cols());
-    int* const starts = anchor_rates_.outerIndexPtr();
-    for (size_t i = 0, row = 0; i < rings.size(); ++i) {
-      for (uint32_t k = 0, corner = sectors_[i].first; k < sectors_[i].faces;
-           ++k, corner = topology_.turn(corner))
-        std::ranges::copy(cage_.face(topology_.face(corner)), std::back_inserter(rings[i]));
-      std::ranges::sort(rings[i]);
-      rings[i].erase(std::unique(rings[i].begin(), rings[i].end()), rings[i].end());
-      for (int k = 0; k < per_anchor; ++k, ++row)
-        starts[row + 1] = starts[row] + 3 * static_cast<int>(rings[i].size()) + 2;
-    }
-    anchor_rates_.resizeNonZeros(starts[anchor_rates_.rows()]);
-    parallel_for_heavy(rings.size(), [&](size_t i) { differentiate(i, rings[i]); });
+  /// The vertices that a sector's anchor depends on.
+  std::vector<uint32_t> ring_of(Sector sector) const {
+    std::vector<uint32_t> ring;
+    ring.reserve(size_t{4} * sector.faces);
+    for (uint32_t i = 0, corner = sector.first; i < sector.faces; ++i, corner = topology_.turn(corner))
+      std::ranges::copy(cage_.face(topology_.face(corner)), std::back_inserter(ring));
+    std::ranges::sort(ring);
+    ring.erase(std::unique(ring.begin(), ring.end()), ring.end());
+    return ring;
   }
 
-  void differentiate(size_t number, std::span<const uint32_t> ring) {
+  std::vector<AnchorRate> differentiate(size_t number) const {
     const Sector sector = sectors_[number];
     const Anchor& anchor = anchors_[number];
     const uint32_t own = topology_.from(sector.first);
@@ -230,9 +242,11 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     const double along = dot(tilt, anchor.normal);
     const double stretch =
         std::max(along + std::sqrt(std::max(1 + along * along - dot(tilt, tilt), 0.0)), 0.3);
-    int entry = 0;
+    const std::vector<uint32_t> ring = ring_of(sector);
+    std::vector<AnchorRate> rates;
+    rates.reserve(3 * ring.size() + 2);
     for (const uint32_t vertex : ring) {
-      for (size_t axis = 0; axis < (vertex == own ? per_vertex : 3); ++axis, ++entry) {
+      for (size_t axis = 0; axis < (vertex == own ? per_vertex : 3); ++axis) {
         const size_t column = per_vertex * vertex + axis;
         Anchor rate{};
         if (axis < 3) {
@@ -242,13 +256,10 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
         } else if (kind == VertexKind::smooth) {
           rate.normal = flattened(axes_[column], anchor.normal) / stretch;
         }
-        for (int k = 0; k < per_anchor; ++k) {
-          const int at = (anchor_rates_.outerIndexPtr() + per_anchor * number)[k] + entry;
-          anchor_rates_.innerIndexPtr()[at] = static_cast<int>(column);
-          anchor_rates_.valuePtr()[at] = static_cast<float>((k < 3 ? rate.point : rate.normal)[k % 3]);
-        }
+        rates.push_back({row_of(rate), static_cast<int>(column)});
       }
     }
+    return rates;
   }
 
   const Cage& cage_;
@@ -257,9 +268,9 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
   std::vector<Anchor> anchors_;           ///< One for each sector.
   std::vector<uint32_t> anchor_numbers_;  ///< By corner.
   std::vector<Vec3d> axes_;               ///< By unknown.
-  std::vector<FaceBlock> blocks_;
-  std::vector<FaceRow> forces_;
-  Eigen::SparseMatrix<float, Eigen::RowMajor> anchor_rates_;
+  std::vector<std::vector<AnchorRate>> anchor_rates_;  ///< By anchor.
+  std::vector<std::vector<FaceRow>> height_rates_;  ///< By face, for each pull, times the root of its weight.
+  std::vector<FaceRow> forces_;  ///< By face.
   float damping_;
 };
 
