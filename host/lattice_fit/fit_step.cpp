@@ -28,7 +28,8 @@ using FaceRow = Eigen::Matrix<float, 4 * per_anchor, 1>;
 
 AnchorRow row_of(const Anchor& anchor) {
   const auto& [point, normal] = anchor;
-  return Eigen::Vector<double, per_anchor>(point.x, point.y, point.z, normal.x, normal.y, normal.z).cast<float>();
+  return Eigen::Vector<double, per_anchor>(point.x, point.y, point.z, normal.x, normal.y, normal.z)
+      .cast<float>();
 }
 
 /// The weight of each of a face's corners at a place in one of its patches.
@@ -144,7 +145,8 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     }
     Eigen::VectorXf sums = Eigen::VectorXf::Zero(rows());
     for (size_t anchor = 0; anchor < loads.size(); ++anchor) {
-      for (const AnchorRate& rate : anchor_rates_[anchor]) sums[rate.unknown] += rate.change.dot(loads[anchor]);
+      for (const AnchorRate& rate : anchor_rates_[anchor])
+        sums[rate.unknown] += rate.change.dot(loads[anchor]);
     }
     return sums;
   }
@@ -265,12 +267,12 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
   const Cage& cage_;
   const CageTopology& topology_;
   std::vector<Sector> sectors_;
-  std::vector<Anchor> anchors_;           ///< One for each sector.
-  std::vector<uint32_t> anchor_numbers_;  ///< By corner.
-  std::vector<Vec3d> axes_;               ///< By unknown.
+  std::vector<Anchor> anchors_;                        ///< One for each sector.
+  std::vector<uint32_t> anchor_numbers_;               ///< By corner.
+  std::vector<Vec3d> axes_;                            ///< By unknown.
   std::vector<std::vector<AnchorRate>> anchor_rates_;  ///< By anchor.
   std::vector<std::vector<FaceRow>> height_rates_;  ///< By face, for each pull, times the root of its weight.
-  std::vector<FaceRow> forces_;  ///< By face.
+  std::vector<FaceRow> forces_;                     ///< By face.
   float damping_;
 };
 
