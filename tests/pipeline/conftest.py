@@ -4,11 +4,6 @@ from serving import Server
 from workbench import Workbench, chromium
 
 
-@pytest.fixture(autouse=True)
-def _in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture
 def ball_ct(tmp_path):
     """A ball of bone, of radius 15 mm, at (2, -3, 4)."""

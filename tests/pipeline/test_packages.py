@@ -3,7 +3,6 @@
 import importlib
 import inspect
 import subprocess
-import sys
 import threading
 import time
 from pathlib import Path
@@ -12,27 +11,16 @@ import nibabel
 import numpy as np
 import pytest
 import SimpleITK
+from packages import PACKAGES, ROOT, call, install_wheel
 from program import KIGATA, LPS_TO_RAS, distance, grid, hounsfield
 from serving import Server
 
-ROOT = KIGATA.parents[2]
 SLANTED = np.array([[0, -1.5, 0, 20], [1, 0, 0, -30], [0, 0, 2, 5], [0, 0, 0, 1]])
 
 
-def call(*words):
-    return subprocess.run([str(word) for word in words], check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
 @pytest.fixture(scope="module")
-def packages():
-    """`./run test` has made them."""
-    return ROOT / "build/packages"
-
-
-@pytest.fixture(scope="module")
-def kigata(packages, tmp_path_factory):
-    site = tmp_path_factory.mktemp("site")
-    call(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, *packages.glob("*.whl"))
+def kigata(tmp_path_factory):
+    site = install_wheel(tmp_path_factory.mktemp("site"))
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(site)
         patch.setenv("PYTHONPATH", str(site))
@@ -107,8 +95,8 @@ def test_python_runs_on_while_a_stage_works(kigata):
     assert turns > 30
 
 
-def test_the_deb_runs_anywhere_and_serves_an_outside_project(packages, ball_ct):
-    (deb,) = packages.glob("kigata_*.deb")
+def test_the_deb_runs_anywhere_and_serves_an_outside_project(ball_ct):
+    (deb,) = PACKAGES.glob("kigata_*.deb")
     depends = call("dpkg-deb", "--field", deb, "Depends")
     assert all(name in depends for name in ("libtbb", "libopenvdb", "libembree", "libgdcm", "fonts-dejavu-core"))
     assert "cusparse" not in depends

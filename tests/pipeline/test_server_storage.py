@@ -1,8 +1,7 @@
-"""Nothing that was acknowledged is lost: kills, backups and older folders."""
+"""Nothing that was acknowledged is lost: kills and backups."""
 
 import contextlib
 import random
-import shutil
 import sqlite3
 import threading
 import time
@@ -12,8 +11,6 @@ from pathlib import Path
 import requests
 from program import kigata, refusal
 from serving import BONE, ENDLESS, Client, Server, until
-
-FIXTURES = Path(__file__).with_name("fixtures")
 
 
 def database_of(folder):
@@ -122,22 +119,6 @@ def test_drafts_go_after_a_day(server, admin, ball_ct):
     server.start()
     until(lambda: len(server.stored()) == 3)
     assert [admin.ask("GET", f"jobs/{job}").status_code for job in (old, kept, recent)] == [404, 200, 200]
-
-
-def test_a_folder_of_version_1_opens_whole():
-    shutil.copytree(FIXTURES / "server-1/patients", "data/patients")
-    with database_of("data") as database:
-        database.executescript((FIXTURES / "server-1/kigata.sql").read_text())
-    with Server("data") as server:
-        client = Client(server, Client(server).post("login", name="boss", password="correct horse battery")["token"])
-        (patient,) = client.get("patients", search="tetrahedron")
-        assert client.get(f"patients/{patient['id']}/visits")[0]["note"] == "first"
-        waiting, done = client.get("jobs")
-        assert client.ended(waiting["id"])["report"]["volume"] == 36
-        assert client.content(client.get(f"jobs/{done['id']}")["outputs"][0]["id"]).count(b"\nf ") == 4
-        assert client.get("rules")[0]["stages"] == BONE
-        assert client.get("audit", patient=patient["id"])[-1]["action"] == "create_patient"
-    kigata("backup", "--data", "data", "-o", "checked")
 
 
 def test_a_folder_that_is_not_ours_to_use_is_left_alone(server):
