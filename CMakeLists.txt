@@ -7,7 +7,7 @@ option(KIGATA_BENCH "Build the benchmarks" OFF)
 option(KIGATA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(KIGATA_FUZZ "Build the libFuzzer targets; needs Clang and KIGATA_SANITIZE" OFF)
 option(KIGATA_UNITY "Compile a folder at a time; off is faster for rebuilding one file" ON)
-option(KIGATA_WERROR "Treat warnings as errors" OFF)
+option(KIGATA_WERROR "Treat warnings as errors, as CI does" OFF)
 
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)

@@ -2,7 +2,8 @@
 
 import argparse
 
-from bench import batch, glasses, harness, large, lattice, legs, sculpt, server, simplify, surface
+from bench import harness
+from bench.pipeline import batch, glasses, large, lattice, legs, sculpt, server, simplify, surface
 
 TABLES = {
     "extract": surface.extraction,

@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
-#include "host/mesh/mesh.h"
-#include "host/volume/volume.h"
+#include "host/geometry/mesh/mesh.h"
+#include "host/geometry/volume/volume.h"
 
 namespace kigata::bench {
 

@@ -3,8 +3,8 @@
 #include <cstdio>
 
 #include "bench/arguments.h"
-#include "host/mesh_formats/write_mesh.h"
-#include "host/volume_formats/open_volume.h"
+#include "host/formats/meshes/write_mesh.h"
+#include "host/formats/volumes/open_volume.h"
 
 namespace kigata::bench {
 namespace {

@@ -26,6 +26,9 @@ list(APPEND CMAKE_CUDA_COMPILE_FEATURES cuda_std_20)
 set(CMAKE_CUDA_STANDARD 20)
 set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
 
-# nvcc only warns of a host function called from a kernel, and of registers spilled to memory.
-set(cuda_options --Werror=all-warnings --fmad=false -Xcompiler=-ffp-contract=off -Xptxas=--warn-on-spills,--warning-as-error)
+set(cuda_options --fmad=false -Xcompiler=-ffp-contract=off -Xptxas=--warn-on-spills)
+if(KIGATA_WERROR)
+  # nvcc only warns of a host function called from a kernel, and of registers spilled to memory.
+  list(APPEND cuda_options --Werror=all-warnings -Xptxas=--warning-as-error)
+endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:CUDA>:${cuda_options}>")

@@ -10,23 +10,28 @@ function(kigata_compile_by_folder target)
   endforeach()
 endfunction()
 
-# A static library of the sources in some folders, but for those of modules and workers.
-function(kigata_library name)
-  list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+# A layer is the static library kigata_NAME of the sources in the subfolders of FOLDER, or in those named by PARTS, but
+# for the sources of modules and workers. Its include path holds nothing but a link to FOLDER, so including a header
+# of a layer that it does not link fails to compile.
+function(kigata_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "FOLDER" "PARTS")
+  cmake_path(ABSOLUTE_PATH arg_FOLDER NORMALIZE OUTPUT_VARIABLE folder)
+  string(REGEX REPLACE "/$" "" folder "${folder}")
+  cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE path)
+  set(view "${PROJECT_BINARY_DIR}/layers/${name}")
+  cmake_path(GET path PARENT_PATH parent)
+  file(MAKE_DIRECTORY "${view}/${parent}")
+  file(CREATE_LINK "${folder}" "${view}/${path}" SYMBOLIC)
+
+  if(NOT arg_PARTS)
+    set(arg_PARTS "*")
+  endif()
+  list(TRANSFORM arg_PARTS REPLACE "(.+)" "${folder}/\\1/*.cpp" OUTPUT_VARIABLE patterns)
   file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ${patterns})
   list(FILTER sources EXCLUDE REGEX "_module\\.cpp$|_worker\\.cpp$|/gdcm_")
   add_library(kigata_${name} STATIC ${sources})
+  target_include_directories(kigata_${name} PUBLIC "${view}")
   kigata_compile_by_folder(kigata_${name})
-endfunction()
-
-# A layer is a static library of one top-level folder. Its include path is a folder that holds only a link to
-# it, so including a header of a layer that is not linked fails to compile.
-function(kigata_layer layer)
-  set(view "${PROJECT_BINARY_DIR}/include/${layer}")
-  file(MAKE_DIRECTORY "${view}")
-  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${layer}" "${view}/${layer}" SYMBOLIC)
-  kigata_library(${layer} ${ARGN})
-  target_include_directories(kigata_${layer} PUBLIC "${view}")
 endfunction()
 
 set(KIGATA_MODULE_FOLDER "${PROJECT_BINARY_DIR}/lib/kigata")

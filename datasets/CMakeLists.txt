@@ -1,5 +1,5 @@
-kigata_layer(datasets body)
-target_link_libraries(kigata_datasets PUBLIC kigata_methods)
+kigata_layer(datasets FOLDER .)
+target_link_libraries(kigata_datasets PUBLIC kigata_limbs)
 
 add_executable(make-body make_body.cpp)
 target_link_libraries(make-body PRIVATE kigata_datasets)

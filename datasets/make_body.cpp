@@ -5,7 +5,7 @@
 
 #include "datasets/body/make_template.h"
 #include "datasets/body/simulate_scan.h"
-#include "host/mesh_formats/write_mesh.h"
+#include "host/formats/meshes/write_mesh.h"
 
 namespace kigata::datasets {
 namespace {

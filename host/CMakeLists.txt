@@ -1,32 +1,49 @@
-# Formats and mesh topology. The sanitizers, the modules and the workers need no more than this.
-kigata_layer(host archive cage clean cut device dicom lattice level_set mesh mesh_formats patches rays strokes
-             subdivision support surface volume volume_formats)
-target_link_libraries(
-  kigata_host
-  PUBLIC kigata_kernels fmt::fmt
-  PRIVATE BZip2::BZip2 Eigen3::Eigen import::fast_float import::isal import::lzf import::nifti nlohmann_json::nlohmann_json
-          ${CMAKE_DL_LIBS})
+# The groups, from the lowest floor up. Each sees only the groups that it links.
 
-kigata_library(methods compare fit glasses head lattice_fit render scan sculpt section sheet simplify)
-target_link_libraries(kigata_methods PUBLIC kigata_host PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
+# Floor 1
+kigata_layer(base FOLDER base)
+target_link_libraries(kigata_base PUBLIC kigata_kernels fmt::fmt PRIVATE BZip2::BZip2 import::fast_float import::isal ${CMAKE_DL_LIBS})
 
-kigata_module(archive archive/archive_module.cpp)
-target_link_libraries(kigata_archive PRIVATE kigata_host LibArchive::LibArchive)
+# Floor 2
+kigata_layer(geometry FOLDER geometry)
+target_link_libraries(kigata_geometry PUBLIC kigata_base PRIVATE Eigen3::Eigen)
 
-kigata_module(drawing render/drawing_module.cpp)
-target_link_libraries(kigata_drawing PRIVATE kigata_host import::cairo)
+kigata_module(rays geometry/rays/rays_module.cpp)
+target_link_libraries(kigata_rays PRIVATE kigata_geometry "${EMBREE_LIBRARY}")
 
-kigata_module(level_set level_set/level_set_module.cpp)
-target_link_libraries(kigata_level_set PRIVATE kigata_host import::openvdb)
+# Floor 3
+kigata_layer(methods FOLDER methods)
+target_link_libraries(kigata_methods PUBLIC kigata_geometry PRIVATE Eigen3::Eigen)
 
-kigata_module(rays rays/rays_module.cpp)
-target_link_libraries(kigata_rays PRIVATE kigata_host "${EMBREE_LIBRARY}")
+kigata_module(level_set methods/solids/level_set_module.cpp)
+target_link_libraries(kigata_level_set PRIVATE kigata_methods import::openvdb)
 
-kigata_worker(dicom dicom/gdcm_tags.cpp dicom/gdcm_worker.cpp)
-target_link_libraries(dicom-worker PRIVATE kigata_host import::gdcmMSFF import::gdcmDSED import::gdcmCommon)
+kigata_layer(render FOLDER render)
+target_link_libraries(kigata_render PUBLIC kigata_geometry)
+
+kigata_module(drawing render/drawing/drawing_module.cpp)
+target_link_libraries(kigata_drawing PRIVATE kigata_render import::cairo)
+
+# Floor 4
+kigata_layer(formats FOLDER formats)
+target_link_libraries(kigata_formats PUBLIC kigata_methods kigata_render
+                      PRIVATE import::lzf import::nifti nlohmann_json::nlohmann_json)
+
+kigata_module(archive formats/archive/archive_module.cpp)
+target_link_libraries(kigata_archive PRIVATE kigata_formats LibArchive::LibArchive)
+
+kigata_worker(dicom formats/dicom/gdcm_tags.cpp formats/dicom/gdcm_worker.cpp)
+target_link_libraries(dicom-worker PRIVATE kigata_formats import::gdcmMSFF import::gdcmDSED import::gdcmCommon)
 kigata_compile_by_folder(dicom-worker)
 
-kigata_worker(vdb volume_formats/vdb_worker.cpp)
-target_link_libraries(vdb-worker PRIVATE kigata_host import::openvdb)
+kigata_worker(vdb formats/volumes/vdb_worker.cpp)
+target_link_libraries(vdb-worker PRIVATE kigata_formats import::openvdb)
 # Its time is in decompression and copying, and OpenVDB's templates compile much faster.
 target_compile_options(vdb-worker PRIVATE -O1)
+
+# Floor 5: the three products. None sees another.
+foreach(product limbs modelling glasses)
+  kigata_layer(${product} FOLDER ${product})
+  target_link_libraries(kigata_${product} PUBLIC kigata_formats PRIVATE Eigen3::Eigen)
+endforeach()
+target_link_libraries(kigata_limbs PRIVATE nlohmann_json::nlohmann_json)

@@ -1,4 +1,4 @@
-kigata_layer(kernels backend core polygonize)
+kigata_layer(kernels FOLDER .)
 target_link_libraries(kigata_kernels PRIVATE TBB::tbb import::highway import::thrust)
 # Highway includes this file again for each instruction set.
 set_source_files_properties(polygonize/vector_loops.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

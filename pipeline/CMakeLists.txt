@@ -1,5 +1,6 @@
-kigata_layer(pipeline batch core glasses modelling stages)
-target_link_libraries(kigata_pipeline PUBLIC kigata_methods nlohmann_json::nlohmann_json PRIVATE import::toml import::xxhash)
+kigata_layer(pipeline FOLDER . PARTS batch core stages stages/*)
+target_link_libraries(kigata_pipeline PUBLIC kigata_limbs kigata_modelling kigata_glasses nlohmann_json::nlohmann_json
+                      PRIVATE import::toml import::xxhash)
 target_compile_definitions(kigata_pipeline PUBLIC KIGATA_VERSION="${PROJECT_VERSION}")
 # No time goes here, and the JSON templates compile much faster.
 target_compile_options(kigata_pipeline PRIVATE -O1)

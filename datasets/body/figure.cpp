@@ -5,8 +5,8 @@
 #include <numbers>
 #include <random>
 
-#include "host/mesh/triangle_maths.h"
-#include "host/scan/blend.h"
+#include "host/geometry/primitives/triangle_maths.h"
+#include "host/limbs/scan/blend.h"
 #include "kernels/polygonize/sparse_surface.h"
 
 namespace kigata::datasets {

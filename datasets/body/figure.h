@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "host/fit/leg_template.h"
+#include "host/limbs/fit/leg_template.h"
 
 namespace kigata::datasets {
 

@@ -1,10 +1,10 @@
 #include "datasets/body/make_template.h"
 
 #include "datasets/body/figure.h"
-#include "host/clean/select_pieces.h"
-#include "host/mesh_formats/write_mesh.h"
-#include "host/scan/blend.h"
-#include "host/simplify/collapse_edges.h"
+#include "host/formats/meshes/write_mesh.h"
+#include "host/limbs/scan/blend.h"
+#include "host/methods/clean/select_pieces.h"
+#include "host/methods/simplify/collapse_edges.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata::datasets {

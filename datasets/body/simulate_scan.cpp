@@ -3,9 +3,9 @@
 #include <numbers>
 #include <random>
 
-#include "host/mesh/point_search.h"
-#include "host/mesh/sampling.h"
-#include "host/rays/triangle_index.h"
+#include "host/geometry/mesh/point_search.h"
+#include "host/geometry/mesh/sampling.h"
+#include "host/geometry/rays/triangle_index.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata::datasets {

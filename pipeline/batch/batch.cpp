@@ -2,8 +2,8 @@
 
 #include <fcntl.h>
 
-#include "host/support/descriptor.h"
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/process/descriptor.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/batch/inputs.h"
 #include "pipeline/batch/recipe.h"

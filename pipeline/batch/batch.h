@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/support/feedback.h"
+#include "host/base/feedback/feedback.h"
 #include "pipeline/batch/slurm.h"
 
 namespace kigata {

@@ -3,10 +3,10 @@
 #include <sys/stat.h>
 #include <xxhash.h>
 
-#include "host/dicom/dicom.h"
-#include "host/support/errors.h"
-#include "host/support/folder.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/files/folder.h"
+#include "host/base/text/text.h"
+#include "host/formats/dicom/dicom.h"
 
 namespace kigata {
 namespace {

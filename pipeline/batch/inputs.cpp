@@ -4,11 +4,11 @@
 
 #include <set>
 
-#include "host/dicom/dicom.h"
-#include "host/mesh_formats/read_mesh.h"
-#include "host/support/errors.h"
-#include "host/support/folder.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/files/folder.h"
+#include "host/base/text/text.h"
+#include "host/formats/dicom/dicom.h"
+#include "host/formats/meshes/read_mesh.h"
 #include "pipeline/core/csv.h"
 #include "pipeline/core/document.h"
 

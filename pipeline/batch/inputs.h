@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/support/feedback.h"
+#include "host/base/feedback/feedback.h"
 
 namespace kigata {
 

@@ -2,12 +2,12 @@
 
 #include <set>
 
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/batch/recipe.h"
 #include "pipeline/core/document.h"
-#include "pipeline/stages/output_names.h"
+#include "pipeline/stages/common/output_names.h"
 
 namespace kigata {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "host/support/errors.h"
-#include "host/support/input_file.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/files/input_file.h"
+#include "host/base/text/text.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/batch/stage_order.h"
 #include "pipeline/core/document.h"

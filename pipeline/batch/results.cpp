@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "host/support/markup.h"
-#include "host/support/output_file.h"
+#include "host/base/files/output_file.h"
+#include "host/base/text/markup.h"
 #include "pipeline/core/csv.h"
 
 namespace kigata {

@@ -1,10 +1,10 @@
 #include "pipeline/batch/run_item.h"
 
-#include "host/render/miniature.h"
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
+#include "host/render/tracing/miniature.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/batch/recipe.h"
-#include "pipeline/stages/output_names.h"
+#include "pipeline/stages/common/output_names.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata {

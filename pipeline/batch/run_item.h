@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/device/devices.h"
+#include "host/base/device/devices.h"
 #include "pipeline/batch/ledger.h"
 
 namespace kigata {

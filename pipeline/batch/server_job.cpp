@@ -5,8 +5,8 @@
 
 #include <csignal>
 
-#include "host/support/confinement.h"
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/process/confinement.h"
 #include "kernels/core/thread_limit.h"
 #include "pipeline/batch/recipe.h"
 #include "pipeline/core/document.h"

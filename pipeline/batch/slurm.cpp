@@ -8,12 +8,12 @@
 #include <csignal>
 #include <cstring>
 
-#include "host/support/descriptor.h"
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/process/descriptor.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/batch/workers.h"
 #include "pipeline/core/document.h"
-#include "pipeline/stages/output_names.h"
+#include "pipeline/stages/common/output_names.h"
 
 namespace kigata {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "pipeline/core/stage.h"
 
 namespace kigata {

@@ -8,10 +8,10 @@
 #include <csignal>
 #include <cstring>
 
-#include "host/support/bytes.h"
-#include "host/support/errors.h"
-#include "host/support/text.h"
-#include "host/support/worker.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
+#include "host/base/values/bytes.h"
+#include "host/base/workers/worker.h"
 #include "kernels/core/thread_limit.h"
 
 namespace kigata {

@@ -5,8 +5,8 @@
 #include <CLI/CLI.hpp>
 #include <list>
 
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
 #include "pipeline/cli/completion.h"
 #include "pipeline/cli/run_command.h"
 #include "pipeline/cli/server_commands.h"

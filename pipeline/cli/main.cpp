@@ -1,8 +1,8 @@
 #include <csignal>
 #include <cstdio>
 
-#include "host/support/errors.h"
-#include "host/support/output_file.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/files/output_file.h"
 #include "kernels/core/thread_limit.h"
 #include "pipeline/batch/server_job.h"
 #include "pipeline/cli/command.h"

@@ -1,6 +1,6 @@
 #include "pipeline/cli/run_command.h"
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "kernels/core/thread_limit.h"
 
 namespace kigata::cli {

@@ -1,8 +1,8 @@
 #include "pipeline/cli/server_commands.h"
 
-#include "host/support/errors.h"
-#include "host/support/module.h"
-#include "pipeline/server/commands.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/process/module.h"
+#include "pipeline/server/core/commands.h"
 
 namespace kigata::cli {
 namespace {

@@ -1,5 +1,5 @@
 #include "pipeline/core/csv.h"
-#include "host/support/text.h"
+#include "host/base/text/text.h"
 
 namespace kigata {
 namespace {

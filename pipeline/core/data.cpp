@@ -1,9 +1,9 @@
 #include "pipeline/core/data.h"
 
-#include "host/lattice/lattice_file.h"
-#include "host/mesh/check.h"
-#include "host/mesh_formats/read_mesh.h"
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
+#include "host/formats/meshes/read_mesh.h"
+#include "host/geometry/mesh/check.h"
+#include "host/modelling/lattice/lattice_file.h"
 
 namespace kigata {
 

@@ -5,11 +5,11 @@
 #include <filesystem>
 #include <variant>
 
-#include "host/device/job.h"
-#include "host/lattice/lattice.h"
-#include "host/mesh/mesh_stream.h"
-#include "host/render/picture.h"
-#include "host/volume_formats/open_volume.h"
+#include "host/base/device/job.h"
+#include "host/formats/volumes/open_volume.h"
+#include "host/geometry/mesh/mesh_stream.h"
+#include "host/modelling/lattice/lattice.h"
+#include "host/render/drawing/picture.h"
 #include "pipeline/core/run_options.h"
 
 namespace kigata {

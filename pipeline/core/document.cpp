@@ -1,8 +1,8 @@
 #include "pipeline/core/document.h"
 
-#include "host/support/errors.h"
-#include "host/support/input_file.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/files/input_file.h"
+#include "host/base/text/text.h"
 #include "pipeline/core/toml.h"
 
 namespace kigata {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
 
 namespace kigata {
 namespace {

@@ -1,8 +1,8 @@
 // The options of every command, in every front end.
 #pragma once
 
-#include "host/device/devices.h"
-#include "host/support/memory.h"
+#include "host/base/device/devices.h"
+#include "host/base/process/memory.h"
 #include "pipeline/core/option_table.h"
 
 namespace kigata {

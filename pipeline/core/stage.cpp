@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 
 namespace kigata {
 

@@ -4,8 +4,8 @@
 
 #include <sstream>
 
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
 
 namespace kigata {
 namespace {

@@ -1,6 +1,6 @@
 #include "pipeline/library/content.h"
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "kernels/core/parallel.h"
 #include "kernels/core/thread_limit.h"
 #include "pipeline/core/run_options.h"

@@ -1,4 +1,4 @@
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "pipeline/library/content.h"
 
 namespace kigata {

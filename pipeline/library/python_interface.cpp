@@ -2,7 +2,7 @@
 // and answers are JSON, in which models and arrays are addresses, so no array is copied.
 #include <cstring>
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "pipeline/library/content.h"
 #include "pipeline/stages/stages.h"
 

@@ -4,8 +4,8 @@
 
 #include <csignal>
 
-#include "host/support/confinement.h"
-#include "host/support/module.h"
+#include "host/base/process/confinement.h"
+#include "host/base/process/module.h"
 #include "kernels/core/thread_limit.h"
 #include "pipeline/server/core/series.h"
 #include "pipeline/server/http/listener.h"

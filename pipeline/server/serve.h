@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pipeline/server/commands.h"
+#include "pipeline/server/core/commands.h"
 
 namespace kigata::server {
 

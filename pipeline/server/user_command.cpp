@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "pipeline/server/core/accounts.h"
 #include "pipeline/server/core/audit.h"
 #include "pipeline/server/core/store.h"

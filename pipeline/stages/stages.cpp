@@ -1,7 +1,7 @@
 #include "pipeline/stages/stages.h"
 
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
 
 namespace kigata {
 

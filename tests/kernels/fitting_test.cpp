@@ -1,7 +1,7 @@
 #include <random>
 
-#include "host/mesh/point_search.h"
-#include "host/subdivision/stencils.h"
+#include "host/geometry/mesh/point_search.h"
+#include "host/geometry/subdivision/stencils.h"
 #include "tests/support/expectations.h"
 #include "tests/support/generators.h"
 #include "tests/support/shuffled_backend.h"

@@ -1,8 +1,8 @@
 // Every path gives the same bytes.
 #include <hwy/targets.h>
 
-#include "host/device/devices.h"
-#include "host/device/trials.h"
+#include "host/base/device/devices.h"
+#include "host/base/device/trials.h"
 #include "tests/support/expectations.h"
 #include "tests/support/generators.h"
 #include "tests/support/shuffled_backend.h"

@@ -1,5 +1,5 @@
-#include "host/surface/extract.h"
-#include "host/surface/smooth.h"
+#include "host/methods/surface/extract.h"
+#include "host/methods/surface/smooth.h"
 #include "tests/support/expectations.h"
 #include "tests/support/generators.h"
 

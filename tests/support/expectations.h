@@ -7,9 +7,9 @@
 
 #include <string>
 
-#include "host/mesh/check.h"
-#include "host/mesh/weld.h"
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
+#include "host/geometry/mesh/check.h"
+#include "host/geometry/mesh/weld.h"
 
 namespace kigata::test {
 

@@ -2,17 +2,17 @@
 
 #include <map>
 
-#include "host/dicom/deflated.h"
-#include "host/dicom/stacks.h"
-#include "host/lattice/lattice_file.h"
-#include "host/mesh/check.h"
-#include "host/mesh_formats/readers.h"
-#include "host/support/bytes.h"
-#include "host/support/errors.h"
-#include "host/surface/extract.h"
-#include "host/volume_formats/metaimage.h"
-#include "host/volume_formats/nifti.h"
-#include "host/volume_formats/nrrd.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/values/bytes.h"
+#include "host/formats/dicom/deflated.h"
+#include "host/formats/dicom/stacks.h"
+#include "host/formats/meshes/readers.h"
+#include "host/formats/volumes/metaimage.h"
+#include "host/formats/volumes/nifti.h"
+#include "host/formats/volumes/nrrd.h"
+#include "host/geometry/mesh/check.h"
+#include "host/methods/surface/extract.h"
+#include "host/modelling/lattice/lattice_file.h"
 #include "tests/support/samples.h"
 
 namespace kigata::test {

@@ -1,5 +1,5 @@
 #include "tests/support/phantoms.h"
-#include "host/mesh/point_search.h"
+#include "host/geometry/mesh/point_search.h"
 
 #include <algorithm>
 #include <cmath>

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <vector>
 
-#include "host/mesh/mesh.h"
-#include "host/volume/volume.h"
+#include "host/geometry/mesh/mesh.h"
+#include "host/geometry/volume/volume.h"
 #include "kernels/backend/cpu_backend.h"
 
 namespace kigata::test {

@@ -4,11 +4,11 @@
 #include <array>
 #include <numeric>
 
-#include "host/lattice/lattice_file.h"
-#include "host/mesh_formats/write_mesh.h"
-#include "host/support/bytes.h"
-#include "host/support/input_file.h"
-#include "host/volume_formats/write_volume.h"
+#include "host/base/files/input_file.h"
+#include "host/base/values/bytes.h"
+#include "host/formats/meshes/write_mesh.h"
+#include "host/formats/volumes/write_volume.h"
+#include "host/modelling/lattice/lattice_file.h"
 #include "tests/support/phantoms.h"
 #include "tests/support/temporary_folder.h"
 

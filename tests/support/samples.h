@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "host/mesh/mesh.h"
-#include "host/volume/volume.h"
+#include "host/geometry/mesh/mesh.h"
+#include "host/geometry/volume/volume.h"
 
 namespace kigata::test {
 

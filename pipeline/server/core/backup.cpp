@@ -1,10 +1,10 @@
 #include "pipeline/server/core/backup.h"
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/server/core/schema.h"
 #include "pipeline/server/core/store.h"
-#include "pipeline/stages/output_names.h"
+#include "pipeline/stages/common/output_names.h"
 
 namespace kigata::server {
 namespace {

@@ -1,6 +1,6 @@
 #include "pipeline/server/core/job_plan.h"
 
-#include "host/support/text.h"
+#include "host/base/text/text.h"
 #include "pipeline/batch/server_job.h"
 #include "pipeline/batch/stage_order.h"
 #include "pipeline/core/document.h"

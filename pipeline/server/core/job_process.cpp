@@ -8,10 +8,10 @@
 #include <csignal>
 #include <cstring>
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 #include "pipeline/batch/server_job.h"
 #include "pipeline/server/core/basics.h"
-#include "pipeline/stages/output_names.h"
+#include "pipeline/stages/common/output_names.h"
 
 namespace kigata::server {
 namespace {

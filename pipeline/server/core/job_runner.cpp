@@ -1,7 +1,7 @@
 #include "pipeline/server/core/job_runner.h"
 
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
 #include "pipeline/server/core/basics.h"
 #include "pipeline/server/core/records.h"
 

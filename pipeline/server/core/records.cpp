@@ -3,7 +3,7 @@
 #include <Poco/UTF8String.h>
 #include <fmt/format.h>
 
-#include "host/support/text.h"
+#include "host/base/text/text.h"
 #include "pipeline/server/core/basics.h"
 #include "pipeline/server/core/refusal.h"
 

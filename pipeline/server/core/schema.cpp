@@ -1,6 +1,6 @@
 #include "pipeline/server/core/schema.h"
 
-#include "host/support/errors.h"
+#include "host/base/feedback/errors.h"
 
 namespace kigata::server {
 namespace {

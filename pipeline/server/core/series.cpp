@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "host/sheet/history.h"
-#include "host/support/errors.h"
-#include "host/support/text.h"
+#include "host/base/feedback/errors.h"
+#include "host/base/text/text.h"
+#include "host/limbs/sheet/history.h"
 #include "pipeline/server/core/audit.h"
 #include "pipeline/server/core/job_plan.h"
 #include "pipeline/server/core/records.h"

@@ -1,7 +1,7 @@
 // DICOM instances from a PACS become series, and a complete series starts the rules that match it.
 #pragma once
 
-#include "host/dicom/identity.h"
+#include "host/formats/dicom/identity.h"
 #include "pipeline/server/core/store.h"
 
 namespace kigata::server {

@@ -9,7 +9,7 @@
 #include "pipeline/server/core/basics.h"
 #include "pipeline/server/core/refusal.h"
 #include "pipeline/server/core/schema.h"
-#include "pipeline/stages/output_names.h"
+#include "pipeline/stages/common/output_names.h"
 
 namespace kigata::server {
 namespace {

@@ -2,7 +2,7 @@
 // to their patient. So wherever a crash comes, the database tells what to finish and what to drop.
 #pragma once
 
-#include "host/support/descriptor.h"
+#include "host/base/process/descriptor.h"
 #include "pipeline/server/core/database.h"
 
 namespace kigata::server {

@@ -5,9 +5,9 @@
 #include <Poco/URI.h>
 #include <poll.h>
 
-#include "host/support/bytes.h"
-#include "host/support/memory.h"
-#include "host/support/text.h"
+#include "host/base/process/memory.h"
+#include "host/base/text/text.h"
+#include "host/base/values/bytes.h"
 
 namespace kigata::server {
 namespace {

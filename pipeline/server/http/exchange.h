@@ -6,7 +6,7 @@
 #include <functional>
 #include <istream>
 
-#include "host/support/input_file.h"
+#include "host/base/files/input_file.h"
 #include "pipeline/core/option.h"
 #include "pipeline/server/core/refusal.h"
 

@@ -4,7 +4,7 @@
 #include <Poco/Net/ServerSocket.h>
 #include <Poco/ThreadPool.h>
 
-#include "pipeline/server/commands.h"
+#include "pipeline/server/core/commands.h"
 #include "pipeline/server/http/router.h"
 
 namespace kigata::server {

@@ -1,7 +1,7 @@
 // Signing in, and one's own password and tokens.
 #include <sodium.h>
 
-#include "host/support/text.h"
+#include "host/base/text/text.h"
 #include "pipeline/server/http/route.h"
 
 namespace kigata::server {

@@ -1,6 +1,6 @@
 #include "pipeline/server/http/openapi.h"
 
-#include "host/support/text.h"
+#include "host/base/text/text.h"
 
 namespace kigata::server {
 namespace {

@@ -3,7 +3,7 @@
 #include <Poco/Net/HTTPBasicCredentials.h>
 #include <Poco/StringTokenizer.h>
 
-#include "host/support/text.h"
+#include "host/base/text/text.h"
 #include "pipeline/core/document.h"
 
 namespace kigata::server {

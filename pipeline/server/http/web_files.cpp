@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "host/support/folder.h"
+#include "host/base/files/folder.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/core/document.h"
 

@@ -1,0 +1,1 @@
+"""Benchmarks of whole commands, a module for each part of the manual."""

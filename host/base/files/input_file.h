@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "host/base/process/descriptor.h"
+#include "kernels/core/host_buffer.h"
+
+namespace kigata {
+
+/// A file, or a range of one, that any number of threads may read. Copies share the descriptor.
+///
+/// It reads instead of mapping: a mapped file that shrinks, or whose server goes away, kills the process.
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& path);
+  InputFile(std::shared_ptr<const Descriptor> descriptor, uint64_t start, uint64_t size)
+      : descriptor_(std::move(descriptor)), start_(start), size_(size) {}
+
+  uint64_t size() const { return size_; }
+  uint64_t start() const { return start_; }
+  int descriptor() const { return descriptor_->get(); }
+
+  /// Everything from `offset` on.
+  InputFile from(uint64_t offset) const;
+
+  /// Fills `bytes`, or throws.
+  void read(uint64_t offset, std::span<std::byte> bytes) const;
+
+  /// Like `read`, on all threads.
+  void read_in_parallel(uint64_t offset, std::span<std::byte> bytes) const;
+
+  /// The first `count` bytes, or all of a shorter file.
+  std::string head(size_t count) const;
+
+  HostBuffer<char> read_all() const;
+
+ private:
+  std::shared_ptr<const Descriptor> descriptor_;
+  uint64_t start_ = 0;
+  uint64_t size_ = 0;
+};
+
+/// The name's last extension in lower case, with its dot.
+std::string extension_of(const std::filesystem::path& path);
+
+}  // namespace kigata

@@ -1,0 +1,24 @@
+// Each reader takes a whole file, and gives its vertices as stored and in the file's own units.
+#pragma once
+
+#include <string_view>
+
+#include "host/base/feedback/feedback.h"
+#include "host/geometry/mesh/mesh.h"
+
+namespace kigata {
+
+Mesh read_ply(std::string_view bytes, Feedback& feedback);
+
+/// STL has no indices, so equal positions become one vertex.
+Mesh read_stl(std::string_view bytes, Feedback& feedback);
+
+Mesh read_obj(std::string_view bytes, Feedback& feedback);
+Mesh read_off(std::string_view bytes, Feedback& feedback);
+Mesh read_glb(std::string_view bytes, Feedback& feedback);
+Mesh read_pcd(std::string_view bytes, Feedback& feedback);
+
+/// XYZ, PTS, ASC and CSV: a point a row.
+Mesh read_point_table(std::string_view bytes, Feedback& feedback);
+
+}  // namespace kigata

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+
+#include "host/base/device/job.h"
+#include "host/geometry/mesh/mesh_stream.h"
+
+namespace kigata {
+
+/// Whether the name ends in .stl, .ply, .obj, .glb or .3mf.
+bool is_mesh_output(const std::filesystem::path& path);
+
+/// `mesh` is in millimetres.
+void write_mesh(const Mesh& mesh, const std::filesystem::path& path, Job& job);
+
+/// STL, PLY and OBJ are written piece by piece. For the other formats the mesh must fit the job's memory.
+void write_mesh(const MeshStream& stream, const std::filesystem::path& path, Job& job);
+
+}  // namespace kigata

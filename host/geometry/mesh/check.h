@@ -1,0 +1,41 @@
+// The checker of Kigata's promise: a closed, outward 2-manifold, also after welding.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "host/geometry/mesh/half_edges.h"
+
+namespace kigata {
+
+struct Defects {
+  size_t open_edges = 0;        ///< With one triangle.
+  size_t tangled_edges = 0;     ///< Half-edges on an edge with three or more triangles, or two that disagree.
+  size_t pinched_vertices = 0;  ///< Where sheets touch at a point.
+
+  bool is_closed() const { return open_edges == 0; }
+  bool is_manifold() const { return tangled_edges == 0 && pinched_vertices == 0; }
+
+  /// Such as "3 open edges, 1 pinched vertices"; empty if there are none.
+  std::string describe() const;
+};
+
+/// By the mesh's own indices.
+Defects find_defects(const HalfEdges& edges);
+
+struct MeshCheck {
+  Defects defects;
+  size_t components = 0;
+  int64_t euler_characteristic = 0;
+  Measures measures;
+
+  bool keeps_promise() const { return defects.is_closed() && defects.is_manifold() && measures.volume > 0; }
+
+  /// The number of handles and through holes, for a closed manifold.
+  int64_t genus() const { return static_cast<int64_t>(components) - euler_characteristic / 2; }
+};
+
+/// Welds first, as a slicer does.
+MeshCheck check_mesh(const Mesh& mesh);
+
+}  // namespace kigata

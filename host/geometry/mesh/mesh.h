@@ -1,0 +1,98 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/base/values/colour.h"
+#include "host/geometry/primitives/box.h"
+#include "kernels/core/geometry_buffers.h"
+#include "kernels/reduce/measures.h"
+
+namespace kigata {
+
+/// The patient coordinates that a mesh is in, where that is known.
+enum class Space : uint8_t { unknown, lps, ras };
+
+/// A named run of triangles, from `first_triangle` to the next part's.
+struct Part {
+  std::string name;
+  std::optional<Colour> colour;
+  uint32_t first_triangle = 0;
+
+  // Only GLB keeps these.
+  bool is_metal = false;
+  float opacity = 1;
+};
+
+/// An edge of a subdivision cage that stays sharp for `sharpness` levels.
+struct Crease {
+  static constexpr float for_ever = 10;
+
+  uint32_t from, to;
+  float sharpness = for_ever;
+};
+
+/// Triangles, or just points if there are no corners.
+struct Mesh {
+  Points points;
+  HostBuffer<uint32_t> corners;  ///< Three vertices a triangle, anticlockwise from outside.
+
+  Vec3d origin{};      ///< Added to every point. Not zero only where floats could not hold the coordinates.
+  double unit_mm = 1;  ///< Not 1 only in a mesh as it was read; see `in_millimetres`.
+  Space space = Space::unknown;
+
+  // Each of these is empty if the mesh has none.
+  Points normals;
+  HostBuffer<Colour> colours;  ///< One for each vertex.
+  IndexLists polygons;         ///< The faces that the triangles were cut from.
+  std::vector<Part> parts;
+  std::vector<Crease> creases;
+
+  size_t triangle_count() const { return corners.size() / 3; }
+  Vec3d position(size_t vertex) const { return origin + points[vertex].as<double>(); }
+  std::array<Vec3f, 3> triangle(size_t index) const {
+    return {points[corners[3 * index]], points[corners[3 * index + 1]], points[corners[3 * index + 2]]};
+  }
+  uint32_t end_of_part(size_t part) const {
+    return part + 1 < parts.size() ? parts[part + 1].first_triangle : static_cast<uint32_t>(triangle_count());
+  }
+};
+
+/// Twice the area, along the normal.
+template <class T>
+Vec3<T> area_vector(const std::array<Vec3<T>, 3>& triangle) {
+  return cross(triangle[1] - triangle[0], triangle[2] - triangle[0]);
+}
+
+/// Of the points as they are stored, without the mesh's origin.
+Box bounding_box(const Points& points);
+
+Measures measure(const Mesh& mesh);
+
+/// Unit length, weighted by area; zero at a vertex that has no area round it.
+Points vertex_normals(const Mesh& mesh);
+Points vertex_normals(const Mesh& mesh, const IndexLists& vertex_corners);
+
+Mesh in_millimetres(Mesh mesh);
+
+/// The same surface with its points measured from another origin.
+Mesh with_origin(Mesh mesh, Vec3d origin);
+
+/// The triangles in `kept`, which is sorted, and the vertices that they use. Colours and parts follow.
+Mesh keep_triangles(const Mesh& mesh, std::span<const uint32_t> kept);
+
+/// One after another. They must share an origin, and all or none have colours or parts.
+Mesh join(std::vector<Mesh> meshes);
+
+/// A mesh for each part; for a mesh without parts, one.
+std::vector<Mesh> split_parts(const Mesh& mesh);
+
+/// Another handle on the same arrays, for a function that takes a mesh and only replaces them.
+Mesh share(const Mesh& mesh);
+
+}  // namespace kigata

@@ -1,0 +1,33 @@
+#include "host/geometry/mesh/mesh_stream.h"
+
+#include <algorithm>
+
+#include "host/base/feedback/errors.h"
+#include "host/base/process/memory.h"
+
+namespace kigata {
+
+Mesh collect(const MeshStream& stream, uint64_t memory) {
+  constexpr uint64_t working_bytes_per_triangle = 128;
+  const uint64_t limit = std::min(memory / working_bytes_per_triangle, max_triangles_in_memory);
+  std::vector<Mesh> meshes;
+  uint64_t triangles = 0;
+  stream([&](MeshPiece piece) {
+    triangles += piece.mesh.triangle_count();
+    if (triangles > limit) {
+      throw InputError(
+          "the surface has more than {} triangles, too many to work on in {} of memory. Crop it, raise "
+          "--memory, or "
+          "write it as it is to .stl, .ply or .obj with --smooth none and no other step.",
+          limit, describe_byte_count(memory));
+    }
+    // Corners at the shared vertices now point past the end, which is where the next piece's first will be.
+    const size_t own = piece.own_vertices();
+    for (HostBuffer<float>* axis : {&piece.mesh.points.x, &piece.mesh.points.y, &piece.mesh.points.z})
+      axis->truncate(own);
+    meshes.push_back(std::move(piece.mesh));
+  });
+  return join(std::move(meshes));
+}
+
+}  // namespace kigata

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <functional>
+
+#include "host/geometry/mesh/mesh.h"
+
+namespace kigata {
+
+/// Puts each part of a mesh through `change`, and joins the results under the parts' names and colours. A
+/// part that comes back empty is dropped.
+Mesh change_each_part(const Mesh& mesh, const std::function<Mesh(Mesh)>& change);
+
+/// The same triangles, facing the other way.
+Mesh turned_inside_out(const Mesh& mesh);
+
+/// Two surfaces of one origin as one mesh, without parts or colours.
+Mesh join_surfaces(const Mesh& first, const Mesh& second);
+
+}  // namespace kigata

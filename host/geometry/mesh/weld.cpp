@@ -1,0 +1,116 @@
+#include "host/geometry/mesh/weld.h"
+
+#include <atomic>
+#include <bit>
+#include <cmath>
+
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+constexpr uint32_t empty_slot = UINT32_MAX;
+
+uint64_t hash_of(Vec3f point) {
+  uint64_t hash = 0;
+  for (const float coordinate : {point.x, point.y, point.z}) {
+    hash = (std::rotl(hash, 23) ^ std::bit_cast<uint32_t>(coordinate + 0.0F)) *
+           0x9E3779B97F4A7C15;  // Adding turns -0 into 0.
+  }
+  return hash;
+}
+
+/// An open-addressing table that keeps the lowest index at each position, whatever the order of insertion.
+class PositionTable {
+ public:
+  explicit PositionTable(const Points& points)
+      : points_(points),
+        bits_(static_cast<int>(std::bit_width(points.size() + points.size() / 2 + 1))),
+        slots_(size_t{1} << bits_) {
+    parallel_for(slots_.size(), [&](size_t i) { slots_[i] = empty_slot; });
+  }
+
+  /// Returns the slot for the point's position.
+  uint32_t insert(uint32_t index) {
+    const Vec3f point = points_[index];
+    for (size_t at = home_of(point);; at = (at + 1) & (slots_.size() - 1)) {
+      const std::atomic_ref slot(slots_[at]);
+      uint32_t held = slot.load(std::memory_order_relaxed);
+      while (held == empty_slot || points_[held] == point) {
+        if (held < index || slot.compare_exchange_weak(held, index, std::memory_order_relaxed))
+          return static_cast<uint32_t>(at);
+      }
+    }
+  }
+
+  void prefetch(size_t index) const { __builtin_prefetch(&slots_[home_of(points_[index])]); }
+  uint32_t lowest_in(uint32_t slot) const { return slots_[slot]; }
+
+ private:
+  size_t home_of(Vec3f point) const { return hash_of(point) >> (64 - bits_); }
+
+  const Points& points_;
+  int bits_;
+  HostBuffer<uint32_t> slots_;
+};
+
+HostBuffer<uint32_t> repeated_vertices(const Points& points) {
+  const HostBuffer<uint32_t> first = first_at_same_position(points);
+  return parallel_select(first.size(), [&](size_t i) { return first[i] != i; });
+}
+
+/// For each vertex, the way to the middle of one of its triangles: a move that stays on the surface.
+std::vector<Vec3f> inward_directions(const Mesh& mesh, std::span<const uint32_t> vertices) {
+  std::vector<uint32_t> place(mesh.points.size(), empty_slot);
+  for (uint32_t i = 0; i < vertices.size(); ++i) place[vertices[i]] = i;
+  std::vector<Vec3f> directions(vertices.size(), Vec3f{1, 0, 0});
+  for (uint32_t corner = 0; corner < mesh.corners.size(); ++corner) {
+    if (place[mesh.corners[corner]] == empty_slot) continue;
+    const Vec3f here = mesh.points[mesh.corners[corner]];
+    const Vec3f way = (mesh.points[mesh.corners[next_corner(corner)]] - here) +
+                      (mesh.points[mesh.corners[previous_corner(corner)]] - here);
+    if (length(way) > 0) directions[place[mesh.corners[corner]]] = normalized(way);
+  }
+  return directions;
+}
+
+}  // namespace
+
+HostBuffer<uint32_t> first_at_same_position(const Points& points) {
+  constexpr size_t lookahead = 16;
+  PositionTable table(points);
+  HostBuffer<uint32_t> first(points.size());
+  parallel_for(first.size(), [&](size_t i) {
+    if (i + lookahead < first.size()) table.prefetch(i + lookahead);
+    first[i] = table.insert(static_cast<uint32_t>(i));
+  });
+  parallel_for(first.size(), [&](size_t i) { first[i] = table.lowest_in(first[i]); });
+  return first;
+}
+
+Mesh welded(const Mesh& mesh) {
+  const HostBuffer<uint32_t> first = first_at_same_position(mesh.points);
+  Mesh merged = share(mesh);
+  merged.corners = HostBuffer<uint32_t>(mesh.corners.size());
+  parallel_for(mesh.corners.size(), [&](size_t i) { merged.corners[i] = first[mesh.corners[i]]; });
+  return keep_triangles(merged, parallel_select(mesh.triangle_count(), [](size_t) { return true; }));
+}
+
+void separate_coincident_vertices(Mesh& mesh) {
+  HostBuffer<uint32_t> repeated = repeated_vertices(mesh.points);
+  if (repeated.empty()) return;
+  mesh.points = mesh.points.clone();  // The arrays may be shared.
+  const Box box = bounding_box(mesh.points);
+  const auto reach = static_cast<float>(std::max({largest(abs(box.low)), largest(abs(box.high)), 1e-20}));
+  for (float step = std::ldexp(reach, -21); !repeated.empty(); step *= 2) {
+    const std::vector<Vec3f> directions = inward_directions(mesh, repeated);
+    for (size_t i = 0; i < repeated.size(); ++i) {
+      // Unequal steps part vertices that also share a direction.
+      const auto share_of_step = static_cast<float>(1 + std::fmod(0.618034 * repeated[i], 1));
+      mesh.points.set(repeated[i], mesh.points[repeated[i]] + directions[i] * (step * share_of_step));
+    }
+    repeated = repeated_vertices(mesh.points);
+  }
+}
+
+}  // namespace kigata

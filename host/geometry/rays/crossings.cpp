@@ -1,0 +1,109 @@
+#include "host/geometry/rays/crossings.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/geometry/primitives/triangle_maths.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+/// Tells which side of the plane through two vectors a third points to: 0 where rounding could have changed
+/// it. Shewchuk, "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates".
+struct SideTest {
+  Vec3d normal, doubt;
+
+  SideTest(Vec3d u, Vec3d v) : normal(cross(u, v)) {
+    const Vec3d a = abs(u);
+    const Vec3d b = abs(v);
+    doubt = Vec3d{a.y * b.z + a.z * b.y, a.z * b.x + a.x * b.z, a.x * b.y + a.y * b.x} * 1e-15;
+  }
+
+  int operator()(Vec3d w) const {
+    const double determinant = dot(normal, w);
+    const double limit = dot(doubt, abs(w));
+    return static_cast<int>(determinant > limit) - static_cast<int>(determinant < -limit);
+  }
+};
+
+using Faces = std::array<int, 3>;
+
+/// Which face of `target` each corner of `piercing` is on. A shared vertex is on neither.
+Faces faces_of(const Triangle<double>& piercing, const Triangle<double>& target) {
+  const SideTest side(target[1] - target[0], target[2] - target[0]);
+  return {side(piercing[0] - target[0]), side(piercing[1] - target[0]), side(piercing[2] - target[0])};
+}
+
+bool is_on_both(const Faces& faces) { return std::ranges::min(faces) < 0 && std::ranges::max(faces) > 0; }
+
+constexpr int through_rim = 1;
+constexpr int through_middle = 3;
+
+/// Scores the sides of `piercing` that run from one face of `target` to the other.
+int score_sides(const Triangle<double>& piercing, const Faces& faces, const Triangle<double>& target) {
+  int score = 0;
+  for (size_t i = 0; i < 3; ++i) {
+    if (faces[i] * faces[(i + 1) % 3] >= 0) continue;
+    const Vec3d start = piercing[i];
+    const auto turn = [&](size_t side) {
+      return SideTest(target[side] - start, target[(side + 1) % 3] - start)(piercing[(i + 1) % 3] - start);
+    };
+    const Faces turns{turn(0), turn(1), turn(2)};
+    if (!is_on_both(turns)) score += std::ranges::count(turns, 0) == 0 ? through_middle : through_rim;
+  }
+  return score;
+}
+
+/// Rims that meet at one point score for both triangles, and only touch.
+bool pass_through(const Triangle<double>& a, const Triangle<double>& b) {
+  const Faces of_a = faces_of(a, b);
+  if (!is_on_both(of_a)) return false;
+  const Faces of_b = faces_of(b, a);
+  return is_on_both(of_b) && score_sides(a, of_a, b) + score_sides(b, of_b, a) > 2 * through_rim;
+}
+
+Box box_of(const Triangle<double>& triangle) {
+  return Box{triangle[0], triangle[0]}.with(triangle[1]).with(triangle[2]);
+}
+
+bool overlap(const Box& a, const Box& b) { return largest(max(a.low, b.low) - min(a.high, b.high)) <= 0; }
+
+}  // namespace
+
+CrossingProbe::CrossingProbe(const Mesh& mesh, size_t first, size_t end)
+    : mesh_(mesh), first_(first), end_(end) {
+  for (size_t i = first; i < end; ++i) box_ = box_.with(box_of(in_double(mesh.triangle(i))));
+}
+
+void CrossingProbe::for_each_nearby(const TriangleIndex& index,
+                                    const std::function<void(uint32_t)>& visit) const {
+  const Vec3f centre = box_.centre().as<float>();
+  float radius = 0;
+  for (size_t corner = 3 * first_; corner < 3 * end_; ++corner)
+    radius = std::max(radius, length(mesh_.points[mesh_.corners[corner]] - centre));
+  index.for_each_near(centre, 1.001F * radius, visit);
+}
+
+[[gnu::flatten]] bool CrossingProbe::crosses(size_t other) const {
+  const Triangle<double> theirs = in_double(mesh_.triangle(other));
+  const Box box = box_of(theirs);
+  if (!overlap(box, box_)) return false;
+  for (size_t i = first_; i < end_; ++i) {
+    const Triangle<double> ours = in_double(mesh_.triangle(i));
+    if (i != other && overlap(box, box_of(ours)) && pass_through(ours, theirs)) return true;
+  }
+  return false;
+}
+
+size_t count_crossing_triangles(const Mesh& mesh) {
+  const std::unique_ptr<TriangleIndex> index = index_triangles(mesh);
+  return parallel_count(mesh.triangle_count(), [&](size_t triangle) {
+    const CrossingProbe probe(mesh, triangle, triangle + 1);
+    bool crosses = false;
+    probe.for_each_nearby(*index, [&](uint32_t other) { crosses = crosses || probe.crosses(other); });
+    return crosses;
+  });
+}
+
+}  // namespace kigata

@@ -1,0 +1,85 @@
+#include "host/geometry/rays/winding.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+/// Vertices are rounded to whole units, so that a column's test against an edge is exact.
+constexpr int64_t units_per_step = 4096;
+
+struct Rounded {
+  int64_t x, y;
+  double z;
+};
+
+int64_t twice_area(const Rounded& a, const Rounded& b, const Rounded& c) {
+  return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+}
+
+/// A column right on an edge goes to just one of the two triangles there.
+bool is_left_of(const Rounded& a, const Rounded& b, int64_t area) {
+  return area > 0 || (area == 0 && std::pair(a.y, b.x) > std::pair(b.y, a.x));
+}
+
+int32_t step_below(double units) { return static_cast<int32_t>(std::floor(units / units_per_step)); }
+
+}  // namespace
+
+WindingGrid::WindingGrid(const Mesh& mesh, double step) {
+  const Box box = bounding_box(mesh.points);
+  first_x_ = static_cast<int32_t>(std::floor(box.low.x / step)) - 1;
+  by_x_.resize(static_cast<size_t>((box.high.x - box.low.x) / step) + 4);
+  for (size_t i = 0; i < mesh.triangle_count(); ++i) add_triangle(mesh.triangle(i), step);
+  parallel_for_heavy(by_x_.size(), [&](size_t x) {
+    std::vector<Crossing>& crossings = by_x_[x];
+    std::ranges::sort(crossings, {},
+                      [](const Crossing& crossing) { return std::pair(crossing.y, crossing.above); });
+    for (size_t i = 1; i < crossings.size(); ++i) crossings[i].winding += crossings[i - 1].winding;
+  });
+}
+
+void WindingGrid::add_triangle(const std::array<Vec3f, 3>& triangle, double step) {
+  const auto rounded = [&](Vec3f point) {
+    return Rounded{std::llround(point.x / step * units_per_step),
+                   std::llround(point.y / step * units_per_step), point.z / step};
+  };
+  const Rounded a = rounded(triangle[0]);
+  Rounded b = rounded(triangle[1]);
+  Rounded c = rounded(triangle[2]);
+  const int64_t area = twice_area(a, b, c);
+  if (area == 0) return;
+  if (area < 0) std::swap(b, c);
+
+  const auto [left, right] = std::minmax({a.x, b.x, c.x});
+  const auto [front, back] = std::minmax({a.y, b.y, c.y});
+  for (int32_t x = -step_below(static_cast<double>(-left)); x * units_per_step <= right; ++x) {
+    for (int32_t y = -step_below(static_cast<double>(-front)); y * units_per_step <= back; ++y) {
+      const Rounded column{x * units_per_step, y * units_per_step, 0};
+      const Vec3<int64_t> shares{twice_area(b, c, column), twice_area(c, a, column),
+                                 twice_area(a, b, column)};
+      if (!is_left_of(b, c, shares.x) || !is_left_of(c, a, shares.y) || !is_left_of(a, b, shares.z)) continue;
+      const double z = dot(shares.as<double>(), Vec3d{a.z, b.z, c.z}) / static_cast<double>(std::abs(area));
+      by_x_[static_cast<size_t>(x - first_x_)].push_back(
+          {y, static_cast<int32_t>(std::ceil(z)), area < 0 ? 1 : -1});
+    }
+  }
+}
+
+uint8_t WindingGrid::eight_inside(int32_t x, int32_t y, int32_t z) const {
+  if (x < first_x_ || x - first_x_ >= std::ssize(by_x_)) return 0;
+  const std::vector<Crossing>& crossings = by_x_[static_cast<size_t>(x - first_x_)];
+  const auto place = [](const Crossing& crossing) { return std::pair(crossing.y, crossing.above); };
+  auto next = std::ranges::upper_bound(crossings, std::pair(y, z), {}, place);
+  uint32_t bits = 0;
+  for (int32_t i = 0; i < 8; ++i) {
+    while (next != crossings.end() && place(*next) <= std::pair(y, z + i)) ++next;
+    if (next != crossings.begin() && (next - 1)->winding != 0) bits |= 1U << i;
+  }
+  return static_cast<uint8_t>(bits);
+}
+
+}  // namespace kigata

@@ -1,0 +1,133 @@
+#include "host/geometry/volume/labels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/base/feedback/errors.h"
+#include "host/base/process/memory.h"
+#include "host/geometry/volume/slabs.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+struct LabelledRun {
+  int64_t label;
+  Run run;
+};
+
+int64_t label_of(double value) {
+  constexpr double largest_exact = 9e15;
+  if (std::isnan(value)) return 0;
+  if (!(std::abs(value) < largest_exact) || std::abs(value - std::round(value)) > 1e-3) {
+    throw InputError("this is not a label map: it holds the value {:.6g}. Use --iso for grey values.", value);
+  }
+  return std::llround(value);
+}
+
+template <class T>
+std::vector<LabelledRun> runs_in_slice(std::span<const T> values, const VolumeHeader& header, uint32_t slice,
+                                       std::optional<int64_t> only) {
+  const GridSize size = header.geometry.size;
+  std::vector<LabelledRun> runs;
+  for (uint32_t row = 0; row < size.y; ++row) {
+    const T* const first = &values[size_t{row} * size.x];
+    for (const T* start = first; start != first + size.x;) {
+      const T* const end = std::find_if(start + 1, first + size.x, [&](T value) { return value != *start; });
+      const int64_t label = label_of(header.rescale.real(*start));
+      if (only ? label == *only : label != 0) {
+        runs.push_back({label,
+                        {static_cast<uint16_t>(slice), static_cast<uint16_t>(row),
+                         static_cast<uint16_t>(start - first), static_cast<uint16_t>(end - start)}});
+      }
+      start = end;
+    }
+  }
+  return runs;
+}
+
+VoxelBox box_round(const Runs& runs, GridSize size) {
+  GridSize low = size;
+  GridSize high;
+  for (const Run& run : runs) {
+    low = {std::min<uint32_t>(low.x, run.column), std::min<uint32_t>(low.y, run.row),
+           std::min<uint32_t>(low.z, run.slice)};
+    high = {std::max<uint32_t>(high.x, run.column + run.length), std::max(high.y, run.row + 1U),
+            std::max(high.z, run.slice + 1U)};
+  }
+  low = {std::max(low.x, 1U) - 1, std::max(low.y, 1U) - 1, std::max(low.z, 1U) - 1};
+  return {low,
+          {std::min(high.x + 1, size.x) - low.x, std::min(high.y + 1, size.y) - low.y,
+           std::min(high.z + 1, size.z) - low.z}};
+}
+
+class Mask final : public Volume {
+ public:
+  Mask(Runs runs, const Geometry& geometry, VoxelBox box)
+      : Volume({.geometry = cropped(geometry, box), .type = VoxelType::uint8}),
+        runs_(std::move(runs)),
+        first_(box.first) {}
+
+  void read(uint32_t first, std::span<std::byte> slices) override {
+    std::ranges::fill(slices, std::byte{0});
+    const GridSize size = geometry().size;
+    auto run = std::ranges::lower_bound(runs_, first_.z + first, {}, &Run::slice);
+    for (; run != runs_.end(); ++run) {
+      const size_t at = (run->slice - first_.z - first) * size.slice_voxels() +
+                        size_t{run->row - first_.y} * size.x + (run->column - first_.x);
+      if (at >= slices.size()) break;
+      std::fill_n(&slices[at], run->length, std::byte{1});
+    }
+  }
+
+ private:
+  Runs runs_;
+  GridSize first_;
+};
+
+}  // namespace
+
+std::map<int64_t, Runs> find_label_runs(Volume& volume, std::optional<int64_t> only, Job& job) {
+  std::map<int64_t, Runs> labels;
+  uint64_t run_count = 0;
+  const auto keep = [&](const std::vector<LabelledRun>& found) {
+    for (const auto& [label, run] : found) labels[label].push_back(run);
+    run_count += found.size();
+    if (labels.size() > max_labels) {
+      throw InputError("this is not a label map: it holds more than {} values. Use --iso for grey values.",
+                       max_labels);
+    }
+    if (4 * run_count * sizeof(Run) > job.memory) {
+      throw InputError(
+          "the labels are too intricate for {} of memory. Raise --memory, or take one label at a time.",
+          describe_byte_count(job.memory));
+    }
+  };
+  for_each_slab(volume, SlabOverlap::none, job, "Finding labels", [&](const Slab& slab) {
+    // A few slices at a time, so that grey values are refused before their runs fill the memory.
+    for (size_t first = 0; first < slab.count; first += 2 * thread_count()) {
+      std::vector<std::vector<LabelledRun>> found(std::min(2 * thread_count(), slab.count - first));
+      parallel_tasks(found.size(), [&](size_t i) {
+        const Slab slice = slab.part(static_cast<uint32_t>(first + i), 1);
+        found[i] = visit_voxel_type(volume.header().type, [&](auto zero) {
+          return runs_in_slice(voxels_as<decltype(zero)>(slice.voxels), volume.header(), slice.first, only);
+        });
+      });
+      std::ranges::for_each(found, keep);
+    }
+  });
+  return labels;
+}
+
+VolumePtr mask_of(Runs runs, const Geometry& geometry) {
+  const VoxelBox box = box_round(runs, geometry.size);
+  return std::make_shared<Mask>(std::move(runs), geometry, box);
+}
+
+double volume_of(const Runs& runs, const Geometry& geometry) {
+  double total = 0;
+  for (const Run& run : runs) total += run.length * geometry.voxel_volume(run.slice);
+  return total;
+}
+
+}  // namespace kigata

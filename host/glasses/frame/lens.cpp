@@ -1,0 +1,122 @@
+#include "host/glasses/frame/lens.h"
+
+#include <numbers>
+
+#include "host/base/feedback/errors.h"
+#include "host/geometry/cage/cage.h"
+
+namespace kigata {
+namespace {
+
+/// A biconic, which is a sphere if its curvatures are equal.
+struct LensFace {
+  Vec3d axis{1, 0, 0};
+  double along = 0, across = 0;  ///< The curvatures in the meridian of `axis`, and in the other.
+  double vertex = 0;
+
+  double y_at(Vec3d point) const {
+    const double u = dot(point, axis);
+    const double v = point.z * axis.x - point.x * axis.z;
+    const double root = 1 - along * along * u * u - across * across * v * v;
+    if (!(root > 0.1))
+      throw NamedInputError(
+          "the prescription is too strong for a lens this large. Give a higher index, or a smaller size.");
+    return vertex + (along * u * u + across * v * v) / (1 + std::sqrt(root));
+  }
+
+  Vec3d forward_at(Vec3d point) const {
+    constexpr double step = 1e-3;
+    const auto slope = [&](Vec3d way) {
+      return (y_at(point + way * step) - y_at(point - way * step)) / (2 * step);
+    };
+    return normalized(Vec3d{slope({1, 0, 0}), -1, slope({0, 0, 1})});
+  }
+};
+
+/// The thick-lens equation, solved for the back.
+LensFace back_for(const Prescription& prescription, double index, const LensFace& front, double thickness) {
+  const double front_power = (index - 1) * front.along;
+  const double arriving = front_power / (1 - thickness / index * front_power);
+  const auto curvature = [&](double dioptres) { return (arriving - dioptres / 1000) / (index - 1); };
+  const double angle = prescription.axis * std::numbers::pi / 180;
+  return {{std::cos(angle), 0, std::sin(angle)},
+          curvature(prescription.sphere),
+          curvature(prescription.sphere + prescription.cylinder),
+          front.vertex + thickness};
+}
+
+/// Rings from the front's middle out, over the bevel, and in again.
+Mesh lens_solid(const LensFace& front, const LensFace& back, std::span<const Vec3d> bevel,
+                std::span<const Vec3d> edge) {
+  constexpr int steps = 12;
+  std::vector<Vec3d> points, normals;
+  const auto add = [&](const LensFace& face, Vec3d at) {
+    points.push_back({at.x, face.y_at(at), at.z});
+    normals.push_back(face.forward_at(at) * (&face == &front ? 1 : -1));
+  };
+  add(front, {});
+  for (int ring = 1; ring <= 2 * steps + 1; ++ring) {
+    for (size_t i = 0; i < edge.size(); ++i) {
+      if (ring != steps + 1) {
+        add(ring <= steps ? front : back,
+            edge[i] * (static_cast<double>(std::min(ring, 2 * steps + 2 - ring)) / steps));
+        continue;
+      }
+      points.push_back(bevel[i]);
+      normals.push_back(normalized(bevel[i] - edge[i]));
+    }
+  }
+  add(back, {});
+
+  std::vector<uint32_t> corners;
+  const auto n = static_cast<uint32_t>(edge.size());
+  const auto last = static_cast<uint32_t>(points.size() - 1);
+  const auto at = [&](uint32_t ring, uint32_t i) {
+    return ring == 0 ? 0 : std::min(1 + (ring - 1) * n + i % n, last);
+  };
+  for (uint32_t ring = 0; ring <= 2 * steps + 1; ++ring) {
+    for (uint32_t i = 0; i < n; ++i) {
+      if (ring <= 2 * steps)
+        corners.insert(corners.end(), {at(ring, i), at(ring + 1, i), at(ring + 1, i + 1)});
+      if (ring > 0) corners.insert(corners.end(), {at(ring, i), at(ring + 1, i + 1), at(ring, i + 1)});
+    }
+  }
+  return {.points = points_from(points, {}),
+          .corners = HostBuffer<uint32_t>(std::span<const uint32_t>(corners)),
+          .normals = points_from(normals, {})};
+}
+
+}  // namespace
+
+double front_radius(const Prescription& prescription, double index) {
+  const double mean = prescription.sphere + prescription.cylinder / 2;
+  return 1000 * (index - 1) / std::max(6 + (mean > 0 ? mean : mean / 2), 0.5);
+}
+
+Lens make_lens(const Prescription& prescription, double index, std::span<const Vec3d> bevel,
+               double bevel_height) {
+  constexpr double least_thickness = 1.5;
+  constexpr double least_flank = 0.5;
+  const double curvature = 1 / front_radius(prescription, index);
+  LensFace front{.along = curvature, .across = curvature};
+  std::vector<Vec3d> edge;
+  double vertex = INFINITY;
+  for (size_t i = 0, before = bevel.size() - 1; i < bevel.size(); before = i++) {
+    const Vec3d along = bevel[(i + 1) % bevel.size()] - bevel[before];
+    edge.push_back(bevel[i] + normalized(Vec3d{-along.z, 0, along.x}) * bevel_height);
+    vertex = std::min(vertex, bevel[i].y - least_flank - front.y_at(edge[i]));
+  }
+  front.vertex = vertex;
+
+  double thickness = least_thickness;
+  for (int round = 0; round < 4; ++round) {
+    const LensFace back = back_for(prescription, index, front, thickness);
+    double missing = 0;
+    for (const Vec3d point : edge) missing = std::max(missing, point.y + least_flank - back.y_at(point));
+    thickness += missing;
+  }
+  return {lens_solid(front, back_for(prescription, index, front, thickness), bevel, edge), vertex + thickness,
+          thickness};
+}
+
+}  // namespace kigata

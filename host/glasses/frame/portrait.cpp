@@ -1,0 +1,90 @@
+#include "host/glasses/frame/portrait.h"
+
+#include "host/geometry/patches/tessellate.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+constexpr uint32_t portrait_segments = 32;
+
+class SceneBuilder {
+ public:
+  void add(const char* name, Mesh mesh, const Finish& finish) {
+    if (mesh.normals.size() == 0) mesh.normals = vertex_normals(mesh);
+    if (mesh.colours.empty()) mesh.colours = HostBuffer<Colour>(mesh.points.size(), finish.colour);
+    mesh.parts = {{name, std::nullopt}};
+    for (size_t i = 0; i < mesh.normals.size(); ++i) normals_.push_back(mesh.normals[i]);
+    parts_.push_back(std::move(mesh));
+    finishes_.push_back(finish);
+  }
+
+  Scene finish() {
+    Scene scene{join(std::move(parts_)), std::move(finishes_), true};
+    scene.mesh.normals = Points::with_size(normals_.size());
+    for (size_t i = 0; i < normals_.size(); ++i) scene.mesh.normals.set(i, normals_[i]);
+    return scene;
+  }
+
+ private:
+  std::vector<Mesh> parts_;
+  std::vector<Vec3f> normals_;
+  std::vector<Finish> finishes_;
+};
+
+/// A rim's tubes run along its top, down its inner side, along its bottom and up its outer side.
+Mesh half_of_rims(const Glasses& glasses, bool is_upper) {
+  PatchNetwork network;
+  for (const Tube& rim : glasses.rims) add_tube(rim, network);
+  const Tessellation all = tessellate_with_places(network, portrait_segments);
+  return keep_triangles(all.mesh, parallel_select(all.places.size(), [&](size_t i) {
+                          const auto& [face, u, v] = all.places[i];
+                          const float way = static_cast<float>(face / 2 % 4) + (u[0] + u[1] + u[2]) / 3;
+                          return (way < 1.5F || way > 3.5F) == is_upper;
+                        }));
+}
+
+}  // namespace
+
+Scene worn_scene(const Glasses& glasses, const Design& design, const Head& head) {
+  const auto worn = [&](std::initializer_list<Tube> tubes) {
+    return seated(mesh_of(tubes, portrait_segments), glasses.seat);
+  };
+  SceneBuilder scene;
+  scene.add("head", share(head.skin.mesh()), {.colour = {224, 182, 160}, .material = Material::skin});
+  scene.add("upper rims", seated(half_of_rims(glasses, true), glasses.seat), design.upper);
+  scene.add("lower rims", seated(half_of_rims(glasses, false), glasses.seat), design.lower);
+  scene.add("bridge", worn({glasses.front.bridge}), design.upper);
+  scene.add("arms", worn({glasses.end_pieces[0], glasses.end_pieces[1], glasses.arms[0], glasses.arms[1]}),
+            design.upper);
+  scene.add("pads", worn({glasses.pads[0], glasses.pads[1], glasses.pad_stems[0], glasses.pad_stems[1]}),
+            design.lower);
+  scene.add("left lens", seated(glasses.front.lenses[0], glasses.seat), design.lenses);
+  scene.add("right lens", seated(glasses.front.lenses[1], glasses.seat), design.lenses);
+  return scene.finish();
+}
+
+Camera portrait_camera(View view, int size) { return Camera::looking_at({0, 50, 0}, 235, view, size); }
+
+Mesh as_model(const Scene& scene) {
+  Mesh model = share(scene.mesh);
+  model.normals = {};
+  model.points = Points::with_size(scene.mesh.points.size());
+  model.colours = scene.mesh.colours.clone();
+  for (size_t part = 0; part < model.parts.size(); ++part) {
+    const Finish& finish = scene.finishes[part];
+    model.parts[part].is_metal = finish.material == Material::metal;
+    if (finish.material == Material::glass)
+      model.parts[part].opacity = static_cast<float>(1 - 0.85 * finish.transmittance);
+    for (size_t corner = size_t{3} * model.parts[part].first_triangle;
+         corner < size_t{3} * model.end_of_part(part); ++corner) {
+      const uint32_t vertex = model.corners[corner];
+      const Vec3f point = scene.mesh.points[vertex];
+      model.points.set(vertex, {point.x, point.z, -point.y});
+      if (finish.texture != Texture::plain) model.colours[vertex] = in_srgb(textured(finish, point));
+    }
+  }
+  return model;
+}
+
+}  // namespace kigata

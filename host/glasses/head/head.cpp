@@ -1,0 +1,197 @@
+#include "host/glasses/head/head.h"
+
+#include "host/base/feedback/errors.h"
+#include "host/geometry/cage/cage.h"
+#include "host/geometry/mesh/linked_mesh.h"
+#include "host/geometry/mesh/parts.h"
+#include "host/geometry/mesh/weld.h"
+#include "host/geometry/primitives/directions.h"
+#include "host/glasses/head/landmarks.h"
+#include "host/methods/simplify/simplify.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+constexpr double usual_pupil_distance = 63;
+
+/// A nose's tip is about as far below the eyes as it is before them.
+HeadPose pose_from(Vec3d left_eye, Vec3d right_eye, Vec3d nose) {
+  const Vec3d middle = (left_eye + right_eye) / 2;
+  const Vec3d left = normalized(left_eye - right_eye);
+  const Vec3d to_nose = normalized(flattened(nose - middle, left));
+  if (!(length(cross(left, to_nose)) > 0.5))
+    throw InputError("the eyes and the nose that were given lie on one line.");
+  return {middle, left, normalized(cross(to_nose, left) - to_nose),
+          length(left_eye - right_eye) / usual_pupil_distance};
+}
+
+HeadPose rough_pose(const Mesh& mesh, const HeadHints& hints) {
+  HeadPose pose;
+  if (hints.left_eye && hints.right_eye && hints.nose) {
+    pose = pose_from(*hints.left_eye, *hints.right_eye, *hints.nose);
+  } else if (const std::optional<HeadPose> found = find_face(mesh, *index_triangles(mesh))) {
+    pose = *found;
+    pose.origin += mesh.origin;
+  } else {
+    throw InputError(
+        "it shows no face. Give a scan of a head, or the skin of a CT or MR; or mark the face with "
+        "--left-eye, --right-eye and --nose.");
+  }
+  if (hints.up) {
+    if (!(dot(normalized(*hints.up), pose.up) > 0.5))
+      throw InputError(
+          "--up is over 60 degrees from where the face is found to point. Mark the face with --left-eye, "
+          "--right-eye and --nose.");
+    pose.up = normalized(flattened(*hints.up, pose.left));
+  }
+  return pose;
+}
+
+Mesh in_frame(const Mesh& mesh, const HeadPose& pose) {
+  Mesh moved{.points = Points::with_size(mesh.points.size()),
+             .corners = share(mesh).corners,
+             .colours = share(mesh).colours};
+  parallel_for(mesh.points.size(),
+               [&](size_t i) { moved.points.set(i, pose.to_head(mesh.position(i)).as<float>()); });
+  return moved;
+}
+
+/// By triangle. Only an edge of just two triangles joins them, because lashes may share points with a lid.
+std::vector<uint32_t> sheets_of(const Mesh& mesh) {
+  const HalfEdges edges = half_edges(mesh);
+  std::vector<uint32_t> sheets(mesh.triangle_count(), UINT32_MAX);
+  for (uint32_t seed = 0, count = 0; seed < sheets.size(); ++seed) {
+    if (sheets[seed] != UINT32_MAX) continue;
+    sheets[seed] = count++;
+    for (std::vector<uint32_t> waiting{seed}; !waiting.empty();) {
+      const size_t first = size_t{3} * waiting.back();
+      waiting.pop_back();
+      for (const uint32_t twin : std::span(edges.twins).subspan(first, 3)) {
+        if (HalfEdges::is_edge(twin) && std::exchange(sheets[twin / 3], sheets[seed]) == UINT32_MAX)
+          waiting.push_back(twin / 3);
+      }
+    }
+  }
+  return sheets;
+}
+
+/// The piece that has the nose, facing outwards, and the eyeballs. If that is only a face, the rest is kept
+/// too, but never lashes.
+Mesh head_alone(const Mesh& whole, const HeadPose& pose) {
+  const Mesh mesh = in_frame(whole, pose);
+  const std::optional<RayHit> nose = index_triangles(mesh)->first_hit({{0, -65, -15}, {0, 1, 0}, 120});
+  if (!nose) throw InputError("there is no surface between the eyes and the nose that were given.");
+  struct Piece {
+    Vec3d facing{};
+    double area = 0;
+    Box box;
+  };
+  const std::vector<uint32_t> sheets = sheets_of(mesh);
+  const auto piece_of = [&](size_t triangle) { return sheets[triangle]; };
+  std::vector<Piece> pieces(size_t{1} + std::ranges::max(sheets));
+  for (size_t i = 0; i < mesh.triangle_count(); ++i) {
+    const Vec3d area = area_vector(mesh.triangle(i)).as<double>();
+    Piece& piece = pieces[piece_of(i)];
+    piece = {piece.facing + area, piece.area + length(area),
+             piece.box.with(mesh.triangle(i)[0].as<double>())};
+  }
+  const Piece& main = pieces[piece_of(nose->triangle)];
+  const bool is_whole = main.box.high.y > 110;
+  const Mesh kept = keep_triangles(
+      whole, parallel_select(mesh.triangle_count(), [&](size_t i) {
+        const Piece& piece = pieces[piece_of(i)];
+        if (&piece == &main) return true;
+        const Vec3d centre = piece.box.centre();
+        const bool is_at_eye =
+            length(Vec3d{std::abs(centre.x) - 32, centre.y, centre.z}) < 20 && piece.box.diagonal() < 60;
+        return is_at_eye
+                   ? -largest(piece.box.low - piece.box.high) > 18 && length(piece.facing) < 0.4 * piece.area
+                   : !is_whole;
+      }));
+  return area_vector(mesh.triangle(nose->triangle)).y > 0 ? turned_inside_out(kept) : share(kept);
+}
+
+/// From the size that a usual face would have, which is within about a fifth of the true one.
+std::string choose_unit(HeadPose& pose, double eyes_apart, const HeadHints& hints, Feedback& feedback) {
+  for (const auto& [name, mm] : length_units) {
+    const bool is_likely = eyes_apart * mm > 48 && eyes_apart * mm < 78;
+    if (hints.pupil_distance || (hints.unit_mm ? *hints.unit_mm != mm : !is_likely)) continue;
+    if (eyes_apart * mm < 35 || eyes_apart * mm > 95)
+      throw InputError("in {} its eyes would be {:.3g} mm apart. Check --units.", name, eyes_apart * mm);
+    pose.unit = 1 / mm;
+    return name;
+  }
+  if (!hints.pupil_distance) {
+    feedback.warn(
+        fmt::format("The head is not to scale, so its pupils were taken to be {} mm apart. Give "
+                    "--pupil-distance for a true fit.",
+                    usual_pupil_distance));
+  }
+  pose.unit = eyes_apart / hints.pupil_distance.value_or(usual_pupil_distance);
+  return "scaled by pupil distance";
+}
+
+Vec3d ear_of(const Skin& skin, double side, Feedback& feedback) {
+  if (const std::optional<Vec3d> found = find_ear_top(skin, side)) return *found;
+  feedback.warn(
+      fmt::format("No {0} ear was found, so that arm goes to a usual place. Give --{0}-ear to set it.",
+                  side > 0 ? "left" : "right"));
+  return skin.hit({side * 125, 85, 5}, {-side, 0, 0}, 70).value_or(Vec3d{side * 74, 85, 5});
+}
+
+}  // namespace
+
+Head find_head(const Mesh& mesh, const HeadHints& hints, Feedback& feedback) {
+  const Mesh whole = link_triangles(mesh).mesh;
+  HeadPose pose = rough_pose(whole, hints);
+  const Mesh alone = head_alone(whole, pose);
+  const std::array<Vec3d, 2> found = find_eyes(Skin(in_frame(alone, pose)));
+  const Vec3d left_eye = hints.left_eye.value_or(pose.to_mesh(found[0]));
+  const Vec3d right_eye = hints.right_eye.value_or(pose.to_mesh(found[1]));
+  if (const Vec3d across = pose.to_head(left_eye) - pose.to_head(right_eye);
+      across.x < 35 || length(across) > 100)
+    throw InputError(
+        "the eyes that were given do not fit the face. Left and right are the wearer's, in the file's "
+        "units.");
+
+  // The frame stays on the face's middle line, which the nose is on.
+  pose.origin += flattened((left_eye + right_eye) / 2 - pose.origin, pose.left);
+  std::string units = choose_unit(pose, length(left_eye - right_eye), hints, feedback);
+  Head head{Skin(in_frame(alone, pose)),
+            pose,
+            std::move(units),
+            {pose.to_head(left_eye), pose.to_head(right_eye)},
+            {},
+            {},
+            {}};
+  const auto given = [&](const std::optional<Vec3d>& point, const char* name) {
+    if (length(pose.to_head(*point)) > 200)
+      throw InputError("--{} is far from the face. Give it in the file's units.", name);
+    return pose.to_head(*point);
+  };
+  head.ears = {hints.left_ear ? given(hints.left_ear, "left-ear") : ear_of(head.skin, 1, feedback),
+               hints.right_ear ? given(hints.right_ear, "right-ear") : ear_of(head.skin, -1, feedback)};
+  head.brow = hints.brow ? given(hints.brow, "brow") : foremost_between(head.skin, 14, 28);
+  head.nose = hints.nose ? given(hints.nose, "nose") : foremost_between(head.skin, -48, -15);
+  return head;
+}
+
+Mesh in_scan_coordinates(Mesh mesh, const Head& head) {
+  std::vector<Vec3d> points(mesh.points.size());
+  for (size_t i = 0; i < points.size(); ++i) points[i] = head.pose.to_mesh(mesh.position(i));
+  mesh.origin = origin_for(bounding_box(points));
+  mesh.points = points_from(points, mesh.origin);
+  separate_coincident_vertices(mesh);
+  return mesh;
+}
+
+void simplify_skin(Head& head, Feedback& feedback) {
+  constexpr size_t most_triangles = 100'000;
+  if (head.skin.mesh().triangle_count() <= 2 * most_triangles) return;
+  const Feedback::Timer timer(feedback, "simplify");
+  Feedback ignored;
+  head.skin = Skin(simplify(head.skin.mesh(), {.triangles = most_triangles}, ignored));
+}
+
+}  // namespace kigata

@@ -1,0 +1,25 @@
+// Both methods take a posed template and an upright cloud, and give a finer mesh with the same two parts,
+// whose first vertices are the template's.
+#pragma once
+
+#include "host/geometry/subdivision/triangle_schemes.h"
+#include "host/limbs/scan/cloud.h"
+
+namespace kigata {
+
+struct FitOptions {
+  TriangleScheme scheme = TriangleScheme::loop;
+  std::vector<std::pair<uint32_t, Vec3f>> landmarks;  ///< Where some vertices belong.
+  double fork = 0;                                    ///< The posed template's.
+};
+
+inline constexpr float landmark_weight = 30;
+
+/// The energy and schedule of Hiraoka, "Development of Measurement Software based on Scanning Points".
+Mesh fit_by_paper(Mesh mesh, const Cloud& cloud, const FitOptions& options, const Backend& backend);
+
+/// Matches both ways, point to plane, and rejects matches by distance and normal. Where there are no points
+/// the template keeps its shape, stays over the floor, and does not enter the other leg.
+Mesh fit_robustly(Mesh mesh, const Cloud& cloud, const FitOptions& options, const Backend& backend);
+
+}  // namespace kigata

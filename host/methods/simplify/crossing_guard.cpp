@@ -1,0 +1,68 @@
+#include <algorithm>
+#include <numeric>
+
+#include "host/geometry/rays/crossings.h"
+#include "host/geometry/rays/triangle_index.h"
+#include "host/methods/simplify/guards.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+/// The triangles as they are, followed by those that each collapse of a batch would make.
+struct BeforeAndAfter {
+  Mesh mesh;
+  std::vector<size_t> starts;  ///< Of each collapse's triangles, and their end.
+
+  BeforeAndAfter(const CollapseMesh& current, std::span<const Collapse> batch) {
+    const HostBuffer<uint32_t> left = parallel_select(current.corner_count() / 3, [&](size_t i) {
+      return current.from(static_cast<uint32_t>(3 * i)) != CollapseMesh::gone;
+    });
+    starts.assign(batch.size() + 1, left.size());
+    parallel_for(batch.size(), [&](size_t i) { starts[i + 1] = current.star_of(batch[i]).size; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+
+    mesh = {Points::with_size(current.vertex_count() + batch.size()),
+            HostBuffer<uint32_t>(3 * starts.back())};
+    parallel_for(current.vertex_count(),
+                 [&](size_t i) { mesh.points.set(i, current.position(static_cast<uint32_t>(i))); });
+    parallel_for(3 * left.size(), [&](size_t i) {
+      mesh.corners[i] = current.from(3 * left[i / 3] + static_cast<uint32_t>(i % 3));
+    });
+    parallel_for(batch.size(), [&](size_t i) {
+      const auto vertex = static_cast<uint32_t>(current.vertex_count() + i);
+      mesh.points.set(vertex, batch[i].position);
+      uint32_t* out = &mesh.corners[3 * starts[i]];
+      for (const Star star = current.star_of(batch[i]); const Star::Wedge& wedge : star.wedges()) {
+        out = std::ranges::copy(std::array{vertex, wedge.next, wedge.previous}, out).out;
+      }
+    });
+  }
+};
+
+class CrossingGuard final : public CollapseGuard {
+ public:
+  // Each collapse must clear the others both made and unmade, since either may come about.
+  void screen(const CollapseMesh& mesh, std::span<const Collapse> batch,
+              std::span<uint8_t> is_allowed) const override {
+    const BeforeAndAfter both(mesh, batch);
+    const std::unique_ptr<TriangleIndex> index = index_triangles(both.mesh);
+    parallel_for_heavy(batch.size(), [&](size_t i) {
+      const auto is_replaced = [&, a = mesh.from(batch[i].edge),
+                                b = mesh.to(batch[i].edge)](size_t triangle) {
+        return std::any_of(&both.mesh.corners[3 * triangle], &both.mesh.corners[3 * triangle] + 3,
+                           [&](uint32_t vertex) { return vertex == a || vertex == b; });
+      };
+      const CrossingProbe probe(both.mesh, both.starts[i], both.starts[i + 1]);
+      probe.for_each_nearby(*index, [&](uint32_t other) {
+        if (other < both.starts[i + 1] && !is_replaced(other) && probe.crosses(other)) is_allowed[i] = 0;
+      });
+    });
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<CollapseGuard> crossing_guard() { return std::make_unique<CrossingGuard>(); }
+
+}  // namespace kigata

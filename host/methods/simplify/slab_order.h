@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/geometry/mesh/mesh.h"
+
+namespace kigata {
+
+/// The same mesh with neighbouring triangles close together in each part's list, so that any run of the list
+/// is a slab of the surface. Meshes from volumes come that way, and are left as they are.
+Mesh in_slab_order(const Mesh& mesh);
+
+}  // namespace kigata

@@ -1,0 +1,159 @@
+#include "host/methods/solids/solids.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/base/feedback/errors.h"
+#include "host/base/process/memory.h"
+#include "host/base/process/module.h"
+#include "host/geometry/mesh/linked_mesh.h"
+#include "host/geometry/mesh/parts.h"
+#include "host/geometry/mesh/weld.h"
+#include "host/geometry/rays/crossings.h"
+#include "host/geometry/shells/shells.h"
+#include "host/methods/cut/clip.h"
+#include "host/methods/solids/level_set_module.h"
+#include "host/methods/solids/seal.h"
+#include "host/methods/solids/thin_walls.h"
+
+namespace kigata {
+namespace {
+
+/// `like` gives the origin and the space.
+Mesh surface_of(const LevelSet& level_set, const Mesh& like) {
+  polygonize::SparseSurface surface = polygonize::extract_sparse_surface(level_set.field());
+  return {.points = std::move(surface.points),
+          .corners = std::move(surface.corners),
+          .origin = like.origin,
+          .space = like.space};
+}
+
+/// Drops the bubbles and crumbs that rounding to a grid leaves where a surface grazes it.
+Mesh without_dust(const Mesh& mesh, double voxel) {
+  return mesh.corners.empty() ? share(mesh) : drop_shells_below(mesh, voxel * voxel * voxel);
+}
+
+}  // namespace
+
+void Solids::choose_voxel(const Mesh& mesh, double reach) {
+  constexpr double voxels_across = 500;
+  constexpr double most_band_voxels = 12;
+  const double diagonal = bounding_box(mesh.points).diagonal();
+  voxel_ = wanted_voxel_.value_or(std::clamp(std::abs(reach) / most_band_voxels, diagonal / voxels_across,
+                                             std::max(diagonal / 200, reach / 30)));
+  if (!(voxel_ > 0)) throw InputError("all its vertices are at one point.");
+}
+
+Mesh Solids::sealed(const Mesh& mesh) {
+  LinkedMesh linked = link_triangles(mesh);
+  if (linked.defects.is_closed() && linked.defects.tangled_edges == 0) return std::move(linked.mesh);
+  job_.feedback.warn(fmt::format("The mesh has {}. Its holes were capped to tell inside from outside.",
+                                 linked.defects.describe()));
+  return seal(linked.mesh, voxel_ / 4);
+}
+
+/// Going inwards from a surface that lies within the solid would carve it out.
+Mesh Solids::uncrossed(const Mesh& closed) {
+  return count_crossing_triangles(closed) == 0
+             ? share(closed)
+             : without_dust(surface_of(*level_set(closed, 0), closed), voxel_);
+}
+
+std::unique_ptr<LevelSet> Solids::level_set(const Mesh& mesh, double offset, bool has_inside) {
+  constexpr double most_index = 90'000;
+  constexpr double bytes_per_band_voxel = 16;
+  constexpr double bytes_per_surface_voxel = 400;
+  const Box box = bounding_box(mesh.points);
+  const double reach = largest(max(abs(box.low), abs(box.high))) + std::abs(offset);
+  if (reach / voxel_ > most_index) {
+    throw InputError(
+        "voxels of {:.3g} mm are too small for coordinates of {:.3g} mm. Give a --voxel of at least {:.2g}.",
+        voxel_, reach, 1.1 * reach / most_index);
+  }
+  const double band = 2 * (std::abs(offset) / voxel_ + band_steps);
+  const double bytes = (measure(mesh).area / (voxel_ * voxel_) + 2 * band * band) *
+                       (bytes_per_band_voxel * band + bytes_per_surface_voxel);
+  if (bytes > static_cast<double>(job_.memory)) {
+    throw InputError(
+        "voxels of {:.3g} mm need about {} of memory, and the limit is {}. Give a larger --voxel.", voxel_,
+        describe_byte_count(static_cast<uint64_t>(std::min(bytes, 1e19))), describe_byte_count(job_.memory));
+  }
+  const std::unique_ptr<WindingGrid> inside =
+      has_inside ? std::make_unique<WindingGrid>(mesh, voxel_) : nullptr;
+  return load_module<LevelSetModule>().from_mesh(mesh, inside.get(), voxel_, offset);
+}
+
+Mesh Solids::repair(const Mesh& mesh) {
+  choose_voxel(mesh, 0);
+  return without_dust(surface_of(*level_set(seal(link_triangles(mesh).mesh, voxel_ / 4), 0), mesh), voxel_);
+}
+
+Mesh Solids::offset(const Mesh& mesh, double distance) {
+  choose_voxel(mesh, distance);
+  return without_dust(
+      surface_of(*level_set(distance < 0 ? uncrossed(sealed(mesh)) : sealed(mesh), distance), mesh), voxel_);
+}
+
+Mesh Solids::close_gaps(const Mesh& mesh, double gap) {
+  choose_voxel(mesh, gap / 2);
+  const Mesh closed = sealed(mesh);
+  const Mesh grown = surface_of(*level_set(closed, gap / 2), mesh);
+  if (grown.corners.empty()) return {};
+  const std::unique_ptr<LevelSet> result = level_set(grown, -gap / 2);
+  result->unite(level_set(closed, 0));
+  return without_dust(surface_of(*result, mesh), voxel_);
+}
+
+Mesh Solids::thicken(const Mesh& mesh, double wall) {
+  choose_voxel(mesh, wall / 2);
+  if (!wanted_voxel_) voxel_ = std::clamp(wall / 3, voxel_ / 3, voxel_);
+  Mesh closed = sealed(mesh);
+  const Mesh middles = middles_of_thin_walls(closed, wall, voxel_);
+  if (middles.corners.empty()) return closed;
+  const std::unique_ptr<LevelSet> result = level_set(closed, 0);
+  result->unite(level_set(middles, std::hypot(wall / 2, voxel_ / 2), false));
+  return without_dust(surface_of(*result, mesh), voxel_);
+}
+
+Mesh Solids::hollow(const Mesh& mesh, double wall) {
+  choose_voxel(mesh, wall);
+  const Mesh closed = sealed(mesh);
+  const Mesh outside = check_mesh(mesh).keeps_promise()
+                           ? uncrossed(closed)
+                           : without_dust(surface_of(*level_set(closed, 0), mesh), voxel_);
+  if (outside.corners.empty()) return {};
+  const Mesh cavity = without_dust(surface_of(*level_set(outside, -wall), mesh), voxel_);
+  if (cavity.corners.empty())
+    job_.feedback.warn(fmt::format("Nothing was hollowed where the solid is under {:g} mm thick.", 2 * wall));
+  Mesh result = join_surfaces(outside, turned_inside_out(cavity));
+  separate_coincident_vertices(result);
+  return result;
+}
+
+Mesh Solids::unite(const Mesh& mesh, const Mesh& other) {
+  const Mesh second = with_origin(share(other), mesh.origin);
+  choose_voxel(join_surfaces(mesh, second), 0);
+  const std::unique_ptr<LevelSet> result = level_set(sealed(mesh), 0);
+  result->unite(level_set(sealed(second), 0));
+  return without_dust(surface_of(*result, mesh), voxel_);
+}
+
+Mesh Solids::subtract(const Mesh& mesh, const Mesh& other) {
+  choose_voxel(mesh, 0);
+  const Box box = bounding_box(mesh.points);
+  const Vec3d spare = Vec3d{4, 4, 4} * voxel_;
+  const Mesh tool = crop(sealed(with_origin(share(other), mesh.origin)),
+                         {mesh.origin + box.low - spare, mesh.origin + box.high + spare});
+  const std::unique_ptr<LevelSet> result = level_set(sealed(mesh), 0);
+  if (!tool.corners.empty()) result->subtract(level_set(tool, 0));
+  return without_dust(surface_of(*result, mesh), voxel_);
+}
+
+void Solids::write(const Mesh& mesh, const std::filesystem::path& path) {
+  choose_voxel(mesh, 0);
+  OutputFile file(path);
+  level_set(sealed(mesh), 0)->write(mesh.origin, file);
+  file.commit();
+}
+
+}  // namespace kigata

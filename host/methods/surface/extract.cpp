@@ -1,0 +1,143 @@
+#include "host/methods/surface/extract.h"
+
+#include <algorithm>
+
+#include "host/base/feedback/errors.h"
+#include "host/geometry/mesh/weld.h"
+#include "host/geometry/volume/slabs.h"
+
+namespace kigata {
+namespace {
+
+double cpu_seconds(const Level& level) {
+  constexpr double voxels_per_second = 1e9;
+  return static_cast<double>(level.volume->geometry().size.voxels()) / voxels_per_second;
+}
+
+Field field_of(const Level& level, const Slab& slab, float margin, const Backend& backend) {
+  const Geometry& geometry = level.volume->geometry();
+  return {backend.upload(slab.voxels),
+          level.volume->header().type,
+          {geometry.size.x, geometry.size.y, slab.count},
+          place_slab(geometry, slab.first, slab.count, margin),
+          level.stored_iso,
+          slab.first == 0,
+          slab.first + slab.count == geometry.size.z};
+}
+
+Mesh download(const Backend& backend, const DeviceMesh& mesh) {
+  return {.points = download(backend, mesh.points), .corners = backend.download(mesh.corners)};
+}
+
+InputError too_intricate(uint64_t memory) {
+  return InputError(
+      "the surface is too intricate for {} of memory. Raise --memory, or choose an iso above the noise.",
+      describe_byte_count(memory));
+}
+
+class SlabMesher {
+ public:
+  SlabMesher(const Level& level, Job& job, const PieceSink& sink)
+      : level_(level), job_(job), sink_(sink), margin_(vertex_margin(level.volume->geometry())) {}
+
+  const SurfaceTotals& totals() const { return totals_; }
+
+  /// Halves a slab until its surface fits.
+  void add(const Slab& slab) {
+    if (std::optional<std::pair<MeshPiece, Measures>> found = try_to_extract(slab)) {
+      totals_.vertices += found->first.own_vertices();
+      totals_.triangles += found->first.mesh.triangle_count();
+      totals_.measures += found->second;
+      if (found->first.mesh.points.size() > 0) sink_(std::move(found->first));
+      return;
+    }
+    if (slab.count <= 2) throw too_intricate(job_.memory);
+    const uint32_t middle = slab.count / 2;
+    add(slab.part(0, middle + 1));
+    add(slab.part(middle, slab.count - middle));
+  }
+
+ private:
+  std::optional<std::pair<MeshPiece, Measures>> try_to_extract(const Slab& slab) const {
+    const Feedback::Timer timer(job_.feedback, "extract");
+    try {
+      return job_.devices.run(cpu_seconds(level_), [&](const Backend& backend) {
+        try {
+          return extract(slab, backend);
+        } catch (const DeviceFull& full) {
+          if (slab.count > 2) throw TooLarge(full.what());
+          throw;
+        }
+      });
+    } catch (const TooLarge&) {
+      return std::nullopt;
+    }
+  }
+
+  std::pair<MeshPiece, Measures> extract(const Slab& slab, const Backend& backend) const {
+    const uint64_t most_triangles =
+        std::min(job_.memory / 2 / polygonize_bytes_per_triangle, max_triangles_in_memory);
+    const DeviceSurface surface =
+        backend.extract_surface(field_of(level_, slab, margin_, backend), most_triangles);
+    MeshPiece piece{download(backend, surface.mesh), surface.shared_vertices};
+    const Feedback::Timer timer(job_.feedback, "measure");
+    return {std::move(piece), backend.measure(surface.mesh, level_.volume->geometry().slice_origins[0])};
+  }
+
+  const Level& level_;
+  Job& job_;
+  const PieceSink& sink_;
+  float margin_;
+  SurfaceTotals totals_;
+};
+
+Slab whole_volume(const Level& level, Job& job) {
+  if (level.volume->header().bytes() > job.memory / 2) {
+    throw InputError(
+        "--polygons and --smooth paper need the whole volume, {}, in half the memory. Crop it or raise "
+        "--memory.",
+        describe_byte_count(level.volume->header().bytes()));
+  }
+  const Feedback::Timer timer(job.feedback, "read");
+  const VolumePtr loaded = load_volume(level.volume);
+  return {0, loaded->geometry().size.z, loaded->voxels()->share(0, loaded->header().bytes())};
+}
+
+}  // namespace
+
+SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink) {
+  SlabMesher mesher(level, job, sink);
+  for_each_slab(*level.volume, SlabOverlap::one_slice, job, "Meshing",
+                [&](const Slab& slab) { mesher.add(slab); });
+  if (mesher.totals().triangles == 0) refuse_empty_level(level, job);
+  return mesher.totals();
+}
+
+Mesh extract_surface(const Level& level, WholeSurfaceOptions options, Job& job) {
+  if (!options.polygons && !options.relax)
+    return collect([&](const PieceSink& sink) { stream_surface(level, job, sink); }, job.memory);
+
+  constexpr uint64_t bytes_per_triangle = 128;
+  const Slab slab = whole_volume(level, job);
+  const Feedback::Timer timer(job.feedback, "extract");
+  const auto extract = [&](const Backend& backend) {
+    const Field field = field_of(level, slab, vertex_margin(level.volume->geometry()), backend);
+    DeviceMesh surface =
+        backend.extract_surface(field, std::min(job.memory / 2 / bytes_per_triangle, max_triangles_in_memory))
+            .mesh;
+    if (options.relax) surface.points = backend.relax(field, surface.points);
+    Mesh mesh = download(backend, surface);
+    if (options.polygons) mesh.polygons = download(backend, backend.native_polygons(field));
+    return mesh;
+  };
+  try {
+    Mesh mesh = job.devices.run(cpu_seconds(level), extract);
+    if (mesh.corners.empty()) refuse_empty_level(level, job);
+    if (options.relax) separate_coincident_vertices(mesh);
+    return mesh;
+  } catch (const TooLarge&) {
+    throw too_intricate(job.memory);
+  }
+}
+
+}  // namespace kigata

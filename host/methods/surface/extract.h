@@ -1,0 +1,27 @@
+// Drives the polygonizer over a volume. Slabs give the same vertices and triangles, in the same order, as
+// the whole volume would.
+#pragma once
+
+#include "host/geometry/mesh/mesh_stream.h"
+#include "host/methods/surface/level.h"
+
+namespace kigata {
+
+struct SurfaceTotals {
+  uint64_t vertices = 0;
+  uint64_t triangles = 0;
+  Measures measures;
+};
+
+/// Within the job's memory, whatever the size of the volume or its surface. Refuses an empty surface.
+SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink);
+
+/// What needs the whole volume at once.
+struct WholeSurfaceOptions {
+  bool polygons = false;  ///< Also give the native faces of three to seven sides.
+  bool relax = false;     ///< Apply the paper's relaxation.
+};
+
+Mesh extract_surface(const Level& level, WholeSurfaceOptions options, Job& job);
+
+}  // namespace kigata

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "host/geometry/mesh/mesh.h"
+#include "host/methods/surface/level.h"
+
+namespace kigata {
+
+struct LabelMask {
+  int64_t value = 0;
+  Part part;    ///< Its name and colour.
+  Level level;  ///< Of a mask that is cropped to the label.
+};
+
+/// `which` is "all", a label's value, or a segment's name. Refuses one that the volume does not have.
+std::vector<LabelMask> label_masks(const VolumePtr& volume, std::string_view which, Job& job);
+
+}  // namespace kigata

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+
+#include "host/base/device/job.h"
+#include "host/geometry/mesh/mesh.h"
+#include "host/geometry/volume/geometry.h"
+
+namespace kigata {
+
+/// Smooths without shrinking. Borders stay. `most_move` is in millimetres along each axis.
+Mesh smooth_mesh(Mesh mesh, int rounds, std::optional<double> most_move, Job& job);
+
+/// Smooths a volume's surface. No vertex moves past the middle of the next voxel, so thin parts survive. The
+/// result encloses `volume`, or else as much as before.
+Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::optional<double> volume,
+                          Job& job);
+
+}  // namespace kigata

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "host/base/files/output_file.h"
+#include "host/base/values/colour.h"
+#include "host/render/drawing/drawing.h"
+
+namespace kigata {
+
+struct LegendEntry {
+  Colour colour;
+  std::string text;
+};
+
+struct Picture {
+  int width = 0, height = 0;
+  std::vector<Colour> pixels;  ///< Rows from the top.
+
+  // Drawn over the pixels.
+  double mm_per_pixel = 0;  ///< For the scale bar; zero for none.
+  std::string caption;
+  std::vector<LegendEntry> legend;
+};
+
+void write_png(const Picture& picture, const std::filesystem::path& path);
+
+/// The part that needs Cairo.
+struct DrawingModule {
+  static constexpr const char* name = "drawing";
+
+  std::string (*encode_png)(const Picture&);
+  std::string (*encode_drawing)(const Drawing&, const std::string& extension);
+};
+
+}  // namespace kigata

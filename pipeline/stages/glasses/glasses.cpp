@@ -1,0 +1,236 @@
+#include "host/base/feedback/errors.h"
+#include "host/formats/meshes/write_mesh.h"
+#include "host/formats/step/write_step.h"
+#include "host/glasses/frame/making.h"
+#include "host/glasses/frame/portrait.h"
+#include "host/methods/surface/skin.h"
+#include "pipeline/core/document.h"
+#include "pipeline/core/toml.h"
+#include "pipeline/stages/common/output_names.h"
+#include "pipeline/stages/glasses/design_file.h"
+#include "pipeline/stages/stages.h"
+
+namespace kigata {
+namespace {
+
+struct GlassesOptions {
+  OutputFolder to;
+  std::optional<Document> design;
+  std::string preset, size, units;
+  HeadHints hints;
+  bool split = false, try_on = false;
+  std::vector<double> view;
+  int64_t pixels = 720;
+
+  void check() const {
+    if (view.size() % 2 != 0) throw NamedInputError("--view takes an azimuth and an elevation, in degrees.");
+    if (try_on && (split || !view.empty()))
+      throw NamedInputError(
+          "--try-on makes no frame and no pictures, so it does not go with --split or --view.");
+    if (!units.empty() && hints.pupil_distance)
+      throw NamedInputError("give only one of --units and --pupil-distance.");
+  }
+};
+
+ParsedDesign design_from(const GlassesOptions& options) {
+  ParsedDesign parsed;
+  use_document(options.design.value_or(Document{Json::object()}), "the design", [&](Json given) {
+    if (given.is_object() && !options.preset.empty()) given["preset"] = options.preset;
+    if (given.is_object() && !options.size.empty()) given["size"] = options.size;
+    parsed = parse_design(given);
+  });
+  return parsed;
+}
+
+/// In the file's own units.
+Head head_from(Data data, const GlassesOptions& options, Context& context) {
+  HeadHints hints = options.hints;
+  for (const auto& [name, mm] : length_units) hints.unit_mm = name == options.units ? mm : hints.unit_mm;
+  if (const auto* const opened = std::get_if<OpenedVolume>(&data))
+    data = extract_skin(opened->volume, context.job);
+  if (auto* const mesh = std::get_if<Mesh>(&data)) mesh->unit_mm = 1;
+  const Mesh mesh = take_mesh(std::move(data), context);
+  const Feedback::Timer timer(context.job.feedback, "landmarks");
+  return find_head(mesh, hints, context.job.feedback);
+}
+
+void report_glasses(const Glasses& glasses, const Shape& shape, const Head& head, Json& report) {
+  const auto in_file = [&](Vec3d point) { return to_json_array(head.pose.to_mesh(point)); };
+  const auto both = [](const std::array<double, 2>& pair) {
+    return Json{{"left", pair[0]}, {"right", pair[1]}};
+  };
+  const FitMeasures fit = measure_fit(glasses, head);
+  report["landmarks"] = {{"left_eye", in_file(head.eyes[0])}, {"right_eye", in_file(head.eyes[1])},
+                         {"left_ear", in_file(head.ears[0])}, {"right_ear", in_file(head.ears[1])},
+                         {"brow", in_file(head.brow)},        {"nose", in_file(head.nose)}};
+  report["head"] = {{"units", head.units},
+                    {"mm_per_unit", 1 / head.pose.unit},
+                    {"up", to_json_array(head.pose.up)},
+                    {"forward", to_json_array(-head.pose.back())}};
+  report["size"] = fmt::format("{:.0f}-{:.0f}-{:.0f}", glasses.size.lens_width, glasses.size.between_lenses,
+                               (fit.temple_lengths[0] + fit.temple_lengths[1]) / 2);
+  report["lens_width_mm"] = glasses.size.lens_width;
+  report["lens_height_mm"] = shape.height * glasses.size.lens_width;
+  report["between_lenses_mm"] = glasses.size.between_lenses;
+  report["temple_length_mm"] = both(fit.temple_lengths);
+  report["pupil_distance_mm"] = head.pupil_distance();
+  report["vertex_distance_mm"] = fit.vertex_distance;
+  report["tilt_degrees"] = shape.tilt;
+  report["wrap_degrees"] = shape.wrap;
+  report["lens_thickness_mm"] = both(glasses.front.lens_thicknesses);
+  report["clearance_mm"] = {{"pads", both(fit.pads)}, {"temples", both(fit.temples)},
+                            {"ears", both(fit.ears)}, {"rims", fit.rims},
+                            {"bridge", fit.bridge},   {"lenses", fit.lenses}};
+}
+
+class OutputFiles {
+ public:
+  OutputFiles(const OutputFolder& folder, Context& context)
+      : folder_(output_folder(folder, context)), context_(context) {}
+
+  void write(const std::string& name, const std::function<void(const std::filesystem::path&)>& to) {
+    const Feedback::Timer timer(context_.job.feedback, "write");
+    const std::filesystem::path path = checked_output(folder_ / name, context_);
+    to(path);
+    report_output(path, context_);
+  }
+
+  void write(const std::string& name, const Mesh& mesh) {
+    write(name, [&](const std::filesystem::path& path) { write_mesh(mesh, path, context_.job); });
+  }
+
+ private:
+  std::filesystem::path folder_;
+  Context& context_;
+};
+
+void write_frame(const Glasses& glasses, const Head& head, bool is_split, OutputFiles& files,
+                 Context& context) {
+  const Feedback::Timer timer(context.job.feedback, "solid");
+  const Mesh frame = frame_in_one_piece(glasses, context.job);
+  files.write("frame.stl", frame);
+  std::vector<Mesh> pieces = is_split ? frame_in_three_pieces(glasses, context.job) : std::vector<Mesh>();
+  for (const Mesh& piece : pieces) files.write(piece.parts[0].name + ".stl", piece);
+  const Mesh all = is_split ? join(std::move(pieces)) : share(frame);
+  files.write("frame.3mf", all);
+
+  Mesh worn = seated(frame, glasses.seat);
+  const double depth = std::max(-clearance_of(worn, head.skin), 0.0);
+  context.report["in_skin_mm"] = depth;
+  if (depth > 0.5)
+    context.job.feedback.warn(fmt::format(
+        "The frame enters the skin by {:.1f} mm. Check the landmarks, or give a larger size.", depth));
+  files.write("worn.ply", in_scan_coordinates(std::move(worn), head));
+}
+
+void write_portraits(const Scene& scene, const GlassesOptions& options, OutputFiles& files,
+                     Context& context) {
+  const Feedback::Timer timer(context.job.feedback, "render");
+  std::vector<std::pair<std::string, View>> views{{"front", {0, 0}}, {"left", {45, 3}}, {"right", {-45, 3}}};
+  for (size_t i = 0; i < options.view.size(); i += 2)
+    views.push_back({fmt::format("view-{}", i / 2 + 1), {options.view[i], options.view[i + 1]}});
+  const Renderer renderer(scene);
+  for (const auto& [name, view] : views) {
+    const Picture picture = renderer.render(portrait_camera(view, static_cast<int>(options.pixels)));
+    files.write(name + ".png", [&](const std::filesystem::path& path) { write_png(picture, path); });
+  }
+}
+
+/// What it takes to try another design quickly: the options that go with head.ply, and the sliders.
+Json try_on_report(const Head& head, const Json& design) {
+  Json report = {{"options",
+                  {{"left_eye", to_json_array(head.eyes[0])},
+                   {"right_eye", to_json_array(head.eyes[1])},
+                   {"left_ear", to_json_array(head.ears[0])},
+                   {"right_ear", to_json_array(head.ears[1])},
+                   {"brow", to_json_array(head.brow)},
+                   {"nose", to_json_array(head.nose)},
+                   {"up", {0, 0, 1}},
+                   {"units", "mm"}}},
+                 {"design", design}};
+  for (const Slider& slider : sliders) report["ranges"][slider.name] = {slider.least, slider.most};
+  return report;
+}
+
+Data run_glasses(Data data, const GlassesOptions& options, Context& context) {
+  const ParsedDesign parsed = design_from(options);
+  Head head = head_from(std::move(data), options, context);
+  if (options.try_on) simplify_skin(head, context.job.feedback);
+  const Glasses glasses = fit_glasses(parsed.design, head);
+  report_glasses(glasses, parsed.design.shape, head, context.report);
+
+  OutputFiles files(options.to, context);
+  const Scene scene = worn_scene(glasses, parsed.design, head);
+  files.write("worn.glb", as_model(scene));
+  if (options.try_on) {
+    files.write("head.ply", head.skin.mesh());
+    context.summary = context.report;
+    context.report["try_on"] = try_on_report(head, parsed.complete);
+    return {};
+  }
+  write_frame(glasses, head, options.split, files, context);
+  write_portraits(scene, options, files, context);
+  files.write("frame.step",
+              [&](const std::filesystem::path& path) { write_step(frame_patches(glasses), 1e-6, path); });
+  files.write("lenses.svg",
+              [&](const std::filesystem::path& path) { write_drawing(lens_outlines(glasses), path); });
+  // Not "design.toml", which may be the user's own.
+  files.write("as-made.toml",
+              [&](const std::filesystem::path& path) { write_text_file(path, to_toml(parsed.complete)); });
+  return {};
+}
+
+OptionTable<HeadHints> hint_options() {
+  const auto point = [](const char* name, const char* help) {
+    return Option{name, "X,Y,Z", help, -1e12, 1e12};
+  };
+  return OptionTable<HeadHints>()
+      .add(&HeadHints::pupil_distance,
+           {"pupil_distance", "MM", "Scale the head so that its pupils are this far apart", 40, 85})
+      .add(&HeadHints::left_eye,
+           point("left_eye", "The front of the wearer's left eye, in the file's coordinates"))
+      .add(&HeadHints::right_eye, point("right_eye", "And of the right"))
+      .add(&HeadHints::left_ear, point("left_ear", "Where the left arm rests on the ear"))
+      .add(&HeadHints::right_ear, point("right_ear", "And the right"))
+      .add(&HeadHints::brow, point("brow", "Between the eyebrows"))
+      .add(&HeadHints::nose, point("nose", "The tip of the nose. With both eyes, it sets where the face is"))
+      .add(&HeadHints::up, point("up", "The direction of the top of the head"));
+}
+
+}  // namespace
+
+Stage glasses_stage() {
+  return declare_stage(
+      {.name = "glasses",
+       .summary = "Fit made-to-measure glasses to a head, for pictures and for printing",
+       .input = Kind::anything,
+       .output = Kind::nothing,
+       .examples = {"kigata glasses head.ply -o glasses/",
+                    "kigata glasses study/ --design mine.toml --size 52-18-140 --split -o glasses/"}},
+      OptionTable<GlassesOptions>()
+          .add(&GlassesOptions::to, {.name = "to",
+                                     .placeholder = "DIR",
+                                     .help = "The folder for the frame, the lenses and the pictures",
+                                     .is_required = true})
+          .add(&GlassesOptions::design,
+               {"design", "TOML", "The frame's shape and looks, and the prescription"})
+          .add(&GlassesOptions::preset, {.name = "preset",
+                                         .placeholder = "NAME",
+                                         .help = "The design to start from",
+                                         .choices = preset_names()})
+          .add(&GlassesOptions::size, {"size", "52-18-140", "A stock size. Default: made to measure"})
+          .add(&GlassesOptions::split, {"split", "", "Also write the front and the arms apart, with hinges"})
+          .add(&GlassesOptions::try_on, {"try_on", "", "Write only worn.glb and a light head.ply, quickly"})
+          .add(&GlassesOptions::view,
+               {"view", "AZIMUTH,ELEVATION", "One more picture, in degrees from the front. May be repeated",
+                -360, 360})
+          .add(&GlassesOptions::pixels, {"pixels", "N", "The pictures' width and height", 64, 8192})
+          .add(&GlassesOptions::units, {.name = "units",
+                                        .placeholder = "NAME",
+                                        .help = "The file's. Default: found",
+                                        .choices = {"mm", "cm", "m", "in"}})
+          .include(&GlassesOptions::hints, hint_options()),
+      run_glasses);
+}
+
+}  // namespace kigata
