@@ -1,3 +1,4 @@
+// The way in for every volume: tells an input's format by its name or content, and hands it to that reader.
 #pragma once
 
 #include <filesystem>
@@ -8,13 +9,16 @@
 
 namespace kigata {
 
+/// A volume, with what `kigata info` says of the input that it came from.
 struct OpenedVolume {
   VolumePtr volume;
-  std::string format;
-  std::vector<SeriesSummary> series;  ///< All that DICOM input holds.
+  std::string format;                 ///< Its usual name, such as "NIfTI".
+  std::vector<SeriesSummary> series;  ///< Every stack of a DICOM input; empty for other formats.
 };
 
-/// Opens a volume file, or a folder or archive that holds one. Voxels are read later, on demand.
+/// Opens a volume file, or a folder or archive that holds one: as a DICOM series, a stack of images, or a
+/// mask for each structure. Voxels are read later, on demand. Throws InputError, with the cause, for an input
+/// that cannot be read.
 OpenedVolume open_volume(const std::filesystem::path& path, const VolumeReadOptions& options,
                          Feedback& feedback);
 
