@@ -17,7 +17,7 @@
 
 namespace kigata {
 
-/// What the file claims its values to be. A claim may be wrong: `values.h` tests it against the voxels.
+/// What the file claims its values to be. A claim may be wrong: `meaning.h` tests it against the voxels.
 enum class Content : uint8_t {
   unknown,          ///< The file does not say, as most NIfTI, NRRD and TIFF files do not.
   hounsfield,       ///< CT numbers: air is -1000 and water 0.
@@ -82,6 +82,9 @@ class Volume {
 
   /// All the voxels, if they are in memory; otherwise null.
   virtual const HostBuffer<std::byte>* voxels() const { return nullptr; }
+
+  /// Whether reaching a slice costs as much as reading all before it, as in a gzipped file.
+  virtual bool is_sequential() const { return false; }
 
   /// Another layer of a segmentation, from 1 to `header().layers - 1`. This volume is layer 0.
   virtual std::shared_ptr<Volume> layer(uint32_t /*index*/) const { return nullptr; }
