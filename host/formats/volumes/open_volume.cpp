@@ -56,7 +56,7 @@ OpenedVolume open_as(const Format& format, const FileInFolder& file, const Volum
 }
 
 OpenedVolume from_dicom(DicomVolume dicom) {
-  return {std::move(dicom.volume), "DICOM", std::move(dicom.series)};
+  return {std::move(dicom.volume), "DICOM", std::move(dicom.series), std::move(dicom.segmentation)};
 }
 
 OpenedVolume open_folder(const std::shared_ptr<const Folder>& folder, const VolumeReadOptions& options,

@@ -14,6 +14,7 @@ struct OpenedVolume {
   VolumePtr volume;
   std::string format;                 ///< Its usual name, such as "NIfTI".
   std::vector<SeriesSummary> series;  ///< Every stack of a DICOM input; empty for other formats.
+  SegmentationOpener segmentation;    ///< Set if a DICOM input holds a segmentation of `volume`.
 };
 
 /// Opens a volume file, or a folder or archive that holds one: as a DICOM series, a stack of images, or a
