@@ -22,7 +22,7 @@ kigata_layer(render FOLDER render)
 target_link_libraries(kigata_render PUBLIC kigata_geometry)
 
 kigata_module(drawing render/drawing/drawing_module.cpp)
-target_link_libraries(kigata_drawing PRIVATE kigata_render import::cairo)
+target_link_libraries(kigata_drawing PRIVATE kigata_render PkgConfig::pangocairo)
 
 # Floor 4
 kigata_layer(formats FOLDER formats)

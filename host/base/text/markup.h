@@ -1,3 +1,4 @@
+// Users' text on its way into XML or HTML.
 #pragma once
 
 #include <string>
@@ -5,14 +6,8 @@
 
 namespace kigata {
 
-/// Text made safe for the content or a quoted attribute of XML and HTML.
-inline std::string escape_markup(std::string_view text) {
-  std::string escaped;
-  for (const char c : text) {
-    const bool is_special = std::string_view("&<>\"'").find(c) != std::string_view::npos;
-    escaped += is_special ? "&#" + std::to_string(c) + ";" : std::string(1, c);
-  }
-  return escaped;
-}
+/// `text` made safe for the content or a quoted attribute of XML and HTML. What XML 1.0 cannot hold at all is
+/// replaced: a control character by a space, and a byte that is not UTF-8 by U+FFFD.
+std::string escape_markup(std::string_view text);
 
 }  // namespace kigata

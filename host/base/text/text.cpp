@@ -16,7 +16,7 @@ using namespace std::string_view_literals;
 
 constexpr char32_t replacement_character = 0xFFFD;
 
-// Ctrl-Z ends text files from DOS.
+/// Ctrl-Z counts, because it ends text files from DOS.
 bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r') || c == '\x1A'; }
 
 void append_utf8(std::string& text, char32_t code) {
@@ -27,6 +27,7 @@ void append_utf8(std::string& text, char32_t code) {
   for (int i = tail - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
 }
 
+/// From UTF-16 or UTF-32, by the size of `Unit`. UTF-16 spends two units on a character beyond U+FFFF.
 template <class Unit>
 std::string to_utf8(std::string_view bytes, bool big_endian) {
   std::string text;
@@ -55,6 +56,7 @@ size_t utf8_length(std::string_view text) {
   if (text.size() < length) return 0;
   char32_t code = lead & 0x7FU >> length;
   for (size_t i = 1; i < length; ++i) code = code << 6 | (static_cast<uint8_t>(text[i]) & 0x3FU);
+  // Encoding it again rejects overlong forms, surrogates and bad continuation bytes alike.
   std::string canonical;
   append_utf8(canonical, code);
   return canonical == text.substr(0, length) ? length : 0;
@@ -72,6 +74,15 @@ std::string_view decode_text(std::string_view bytes, std::string& storage) {
   }
   while (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
   return bytes;
+}
+
+bool is_utf8(std::string_view text) {
+  while (!text.empty()) {
+    const size_t length = utf8_length(text);
+    if (length == 0) return false;
+    text.remove_prefix(length);
+  }
+  return true;
 }
 
 std::string_view trim(std::string_view text) {
@@ -154,6 +165,18 @@ std::optional<std::vector<double>> to_numbers(std::string_view text) {
     numbers.push_back(*number);
   }
   return numbers;
+}
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  size_t at = text.find(from);
+  if (at == std::string::npos) return;
+  std::string replaced;
+  size_t copied = 0;
+  for (; at != std::string::npos; at = text.find(from, copied)) {
+    replaced.append(text, copied, at - copied).append(to);
+    copied = at + from.size();
+  }
+  text = replaced.append(text, copied);
 }
 
 }  // namespace kigata

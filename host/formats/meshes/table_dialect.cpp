@@ -10,11 +10,6 @@ namespace {
 
 constexpr size_t sampled_lines = 2000;
 
-void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
-    text.replace(at, from.size(), to);
-}
-
 /// Removes `mark` where it parts groups of three digits. False if it stands anywhere else.
 bool remove_grouping(std::string& text, char mark, char decimal_mark) {
   const size_t digits_start = std::min(text.find_first_not_of("+-"), text.size());

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 namespace kigata {
 namespace {
 
+/// Up to seven multiples of 2, 5 or 10 times a power of ten.
 std::vector<double> round_ticks(Interval range) {
   const double rough = (range.high - range.low) / 6;
   const double power = std::pow(10, std::floor(std::log10(rough)));
@@ -38,10 +40,13 @@ void Chart::draw_y_scale(Drawing& drawing, const std::string& title) const {
 }
 
 Stroke dot_at(Spot centre, Colour colour) {
+  constexpr double radius = 2.4;
+  constexpr int sides = 12;  // At this size, within a tenth of a point of a circle.
   Stroke dot{{}, colour, 0, colour};
-  for (int i = 0; i < 12; ++i)
-    dot.spots.push_back({centre.x + 2.4 * std::cos(i * std::numbers::pi / 6),
-                         centre.y + 2.4 * std::sin(i * std::numbers::pi / 6)});
+  for (int i = 0; i < sides; ++i) {
+    const double angle = 2 * std::numbers::pi * i / sides;
+    dot.spots.push_back({centre.x + radius * std::cos(angle), centre.y + radius * std::sin(angle)});
+  }
   return dot;
 }
 

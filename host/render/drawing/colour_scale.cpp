@@ -16,6 +16,7 @@ namespace {
 constexpr std::array<Vec3d, 5> scale_stops{
     {{60, 110, 200}, {150, 205, 235}, {250, 245, 190}, {250, 160, 80}, {205, 35, 35}}};
 
+/// `stop` runs from 0 to 4, and may lie between two.
 Colour colour_at(double stop) {
   const size_t lower = std::min(static_cast<size_t>(stop), scale_stops.size() - 2);
   const Vec3d mixed = scale_stops[lower] +
@@ -23,7 +24,7 @@ Colour colour_at(double stop) {
   return colour_from(mixed.x, mixed.y, mixed.z, 255);
 }
 
-/// 1, 2 or 5 times a power of ten.
+/// Up to the next of 1, 2 or 5 times a power of ten.
 double round_up(double value) {
   const double power = std::pow(10, std::ceil(std::log10(value)));
   return power * (value <= power / 5 ? 0.2 : (value <= power / 2 ? 0.5 : 1));
@@ -36,6 +37,7 @@ ColouredDistances colour_distances(std::span<const float> distances, std::option
   std::vector<float> sorted(distances.begin(), distances.end());
   const auto high = sorted.begin() + std::ssize(sorted) * 98 / 100;
   std::ranges::nth_element(sorted, high);
+  // Where nearly all distances are rounding noise, the greatest sets the scale, or else a tenth of a micron.
   const double step =
       given_step.value_or(round_up(std::max({*high / last_stop, std::ranges::max(distances) / 100.0, 1e-4})));
 

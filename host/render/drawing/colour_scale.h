@@ -1,3 +1,4 @@
+// Distances as colours, to show where two surfaces differ.
 #pragma once
 
 #include <optional>
@@ -10,12 +11,12 @@
 namespace kigata {
 
 struct ColouredDistances {
-  HostBuffer<Colour> colours;
-  std::vector<LegendEntry> legend;
+  HostBuffer<Colour> colours;       ///< One for each distance.
+  std::vector<LegendEntry> legend;  ///< The five stops of the scale, the greatest first.
 };
 
-/// From blue for none to red for a round number of millimetres that few of the distances exceed, or for four
-/// times `given_step`.
+/// Colours `distances`, in millimetres, from blue for zero to red in four equal steps. Without `given_step`,
+/// the step is a round number that leaves at most 2% of them beyond red. There must be at least one distance.
 ColouredDistances colour_distances(std::span<const float> distances,
                                    std::optional<double> given_step = std::nullopt);
 

@@ -1,13 +1,19 @@
+// Cairo draws the lines and encodes the files. Pango shapes the text and finds a font for each script.
 #include <cairo-pdf.h>
 #include <cairo-svg.h>
 #include <cairo.h>
 #include <fmt/core.h>
+#include <pango/pangocairo.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstdint>
 #include <memory>
 #include <stdexcept>
+#include <utility>
 
+#include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
 #include "host/render/drawing/picture.h"
 #include "kernels/core/module_entry.h"
@@ -15,9 +21,10 @@
 namespace kigata {
 namespace {
 
+/// For what is drawn over a picture, whose background is dark.
 constexpr Colour ink{235, 238, 242};
 
-/// 1, 2 or 5 times a power of ten.
+/// Down to the next of 1, 2 or 5 times a power of ten.
 double round_down(double length) {
   const double power = std::pow(10, std::floor(std::log10(length)));
   return power * (length >= 5 * power ? 5 : (length >= 2 * power ? 2 : 1));
@@ -37,6 +44,81 @@ void set_colour(cairo_t* pen, Colour colour) {
   cairo_set_source_rgb(pen, colour.red / 255.0, colour.green / 255.0, colour.blue / 255.0);
 }
 
+/// By Unicode's rules, numbers after a name in Arabic or Hebrew join its direction, which shows 2026-01-02 as
+/// 02-01-2026. Our lines are in English, so a left-to-right mark ends the name first. `text` is valid UTF-8.
+std::string with_numbers_left_to_right(const std::string& text) {
+  std::string marked;
+  size_t end_of_name = 0;
+  for (const char* at = text.c_str(); *at != '\0'; at = g_utf8_next_char(at)) {
+    const gunichar letter = g_utf8_get_char(at);
+    if (end_of_name > 0 && *at >= '0' && *at <= '9') marked.insert(std::exchange(end_of_name, 0), "\u200E");
+    const bool is_accent_of_name =
+        end_of_name > 0 && end_of_name == marked.size() && g_unichar_ismark(letter) != 0;
+    marked.append(at, g_utf8_next_char(at));
+    const GUnicodeScript script = g_unichar_get_script(letter);
+    if (script == G_UNICODE_SCRIPT_ARABIC || script == G_UNICODE_SCRIPT_HEBREW || is_accent_of_name)
+      end_of_name = marked.size();
+  }
+  return marked;
+}
+
+/// Sets single lines of text. All are laid out at one size and then scaled, because Pango searches the
+/// system's fonts again for each new size.
+class Typesetter {
+ public:
+  using Painter = void (*)(cairo_t*, PangoLayoutLine*);
+
+  Typesetter() {
+    // Unhinted outlines scale evenly, and look the same in every format and on every desktop.
+    const std::unique_ptr<cairo_font_options_t, void (*)(cairo_font_options_t*)> options(
+        cairo_font_options_create(), cairo_font_options_destroy);
+    cairo_font_options_set_hint_style(options.get(), CAIRO_HINT_STYLE_NONE);
+    cairo_font_options_set_hint_metrics(options.get(), CAIRO_HINT_METRICS_OFF);
+    cairo_font_options_set_antialias(options.get(), CAIRO_ANTIALIAS_GRAY);
+    pango_cairo_context_set_font_options(context_.get(), options.get());
+    pango_context_set_round_glyph_positions(context_.get(), FALSE);
+    pango_layout_context_changed(layout_.get());
+    // A name in Arabic or Hebrew runs from the right, but does not turn the rest of its line round.
+    pango_layout_set_auto_dir(layout_.get(), FALSE);
+    pango_layout_set_single_paragraph_mode(layout_.get(), TRUE);
+    pango_font_description_set_family_static(font_.get(), families);
+    pango_font_description_set_absolute_size(font_.get(), layout_size * PANGO_SCALE);
+  }
+
+  /// Hands the line to `paint`, which shows it in the pen's colour or adds its outline to the pen's path.
+  void set(cairo_t* pen, const Text& text, Painter paint) {
+    if (text.text.empty() || !(text.size > 0)) return;
+    pango_font_description_set_weight(font_.get(), text.is_bold ? PANGO_WEIGHT_BOLD : PANGO_WEIGHT_NORMAL);
+    pango_layout_set_font_description(layout_.get(), font_.get());
+    pango_layout_set_text(layout_.get(),
+                          with_numbers_left_to_right(printable(text.text, longest_line)).c_str(), -1);
+    PangoLayoutLine* const line = pango_layout_get_line_readonly(layout_.get(), 0);
+    PangoRectangle extent{};
+    pango_layout_line_get_extents(line, nullptr, &extent);
+
+    cairo_save(pen);
+    cairo_translate(pen, text.at.x, text.at.y);
+    cairo_scale(pen, text.size / layout_size, text.size / layout_size);
+    cairo_move_to(pen, -text.anchor * pango_units_to_double(extent.width), 0);
+    paint(pen, line);
+    cairo_restore(pen);
+  }
+
+ private:
+  /// Fontconfig looks further for a letter that neither has. The second gives Han characters Japanese forms.
+  static constexpr const char* families = "DejaVu Sans,Noto Sans CJK JP";
+  static constexpr double layout_size = 64;
+  /// In bytes: far wider than a page, and far from overflowing Pango's widths.
+  static constexpr size_t longest_line = 4096;
+
+  std::unique_ptr<PangoContext, void (*)(void*)> context_{
+      pango_font_map_create_context(pango_cairo_font_map_get_default()), g_object_unref};
+  std::unique_ptr<PangoLayout, void (*)(void*)> layout_{pango_layout_new(context_.get()), g_object_unref};
+  std::unique_ptr<PangoFontDescription, void (*)(PangoFontDescription*)> font_{pango_font_description_new(),
+                                                                               pango_font_description_free};
+};
+
+/// A picture's pixels, to be labelled. Sizes are in multiples of `em_`, a line's height in pixels.
 class Canvas {
  public:
   explicit Canvas(const Picture& picture)
@@ -49,8 +131,6 @@ class Canvas {
     for (const Colour pixel : picture.pixels)
       out = store(out, std::array<uint8_t, 4>{pixel.blue, pixel.green, pixel.red, 255});
     cairo_surface_mark_dirty(surface_.get());
-    cairo_select_font_face(pen(), "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
-    cairo_set_font_size(pen(), 0.85 * em_);
   }
 
   void draw_scale_bar() {
@@ -92,10 +172,7 @@ class Canvas {
 
   /// `anchor` is the share of the text that lies left of `x`. A dark rim keeps it legible over the model.
   void text(const std::string& words, double x, double y, double anchor) {
-    cairo_text_extents_t extents{};
-    cairo_text_extents(pen(), words.c_str(), &extents);
-    cairo_move_to(pen(), x - anchor * extents.x_advance, y);
-    cairo_text_path(pen(), words.c_str());
+    typesetter_.set(pen(), {words, {x, y}, 0.85 * em_, anchor}, pango_cairo_layout_line_path);
     cairo_set_source_rgba(pen(), 0.1, 0.11, 0.13, 0.7);
     cairo_set_line_width(pen(), em_ / 6);
     cairo_set_line_join(pen(), CAIRO_LINE_JOIN_ROUND);
@@ -108,6 +185,7 @@ class Canvas {
   std::unique_ptr<cairo_surface_t, void (*)(cairo_surface_t*)> surface_;
   std::unique_ptr<cairo_t, void (*)(cairo_t*)> pen_{cairo_create(surface_.get()), cairo_destroy};
   double em_;
+  Typesetter typesetter_;
 };
 
 std::string encode_png(const Picture& picture) {
@@ -118,7 +196,7 @@ std::string encode_png(const Picture& picture) {
   return canvas.encode();
 }
 
-void draw(cairo_t* pen, const Stroke& stroke) {
+void draw_stroke(cairo_t* pen, const Stroke& stroke) {
   cairo_new_path(pen);
   for (const Spot spot : stroke.spots) cairo_line_to(pen, spot.x, spot.y);
   if (stroke.fill) {
@@ -131,15 +209,16 @@ void draw(cairo_t* pen, const Stroke& stroke) {
   cairo_stroke(pen);
 }
 
-void draw(cairo_t* pen, const Text& text) {
-  cairo_select_font_face(pen, "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
-                         text.is_bold ? CAIRO_FONT_WEIGHT_BOLD : CAIRO_FONT_WEIGHT_NORMAL);
-  cairo_set_font_size(pen, text.size);
-  cairo_text_extents_t extents{};
-  cairo_text_extents(pen, text.text.c_str(), &extents);
-  cairo_move_to(pen, text.at.x - text.anchor * extents.x_advance, text.at.y);
-  set_colour(pen, text.colour);
-  cairo_show_text(pen, text.text.c_str());
+void draw_marks(cairo_t* pen, const Drawing& drawing) {
+  Typesetter typesetter;
+  for (const auto& mark : drawing.marks) {
+    if (const Text* const text = std::get_if<Text>(&mark)) {
+      set_colour(pen, text->colour);
+      typesetter.set(pen, *text, pango_cairo_show_layout_line);
+    } else {
+      draw_stroke(pen, std::get<Stroke>(mark));
+    }
+  }
 }
 
 std::string encode_drawing(const Drawing& drawing, const std::string& extension) {
@@ -159,7 +238,7 @@ std::string encode_drawing(const Drawing& drawing, const std::string& extension)
   cairo_scale(pen.get(), scale, scale);
   cairo_set_line_cap(pen.get(), CAIRO_LINE_CAP_ROUND);
   cairo_set_line_join(pen.get(), CAIRO_LINE_JOIN_ROUND);
-  for (const auto& mark : drawing.marks) std::visit([&](const auto& one) { draw(pen.get(), one); }, mark);
+  draw_marks(pen.get(), drawing);
   check(cairo_status(pen.get()));
   if (is_png) check(cairo_surface_write_to_png_stream(surface.get(), append, &bytes));
   cairo_surface_finish(surface.get());

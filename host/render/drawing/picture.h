@@ -1,3 +1,4 @@
+// A rendered image with its scale bar, caption and legend, and the module that encodes pictures and drawings.
 #pragma once
 
 #include <filesystem>
@@ -10,6 +11,7 @@
 
 namespace kigata {
 
+/// What one colour in a picture stands for.
 struct LegendEntry {
   Colour colour;
   std::string text;
@@ -20,14 +22,15 @@ struct Picture {
   std::vector<Colour> pixels;  ///< Rows from the top.
 
   // Drawn over the pixels.
-  double mm_per_pixel = 0;  ///< For the scale bar; zero for none.
-  std::string caption;
-  std::vector<LegendEntry> legend;
+  double mm_per_pixel = 0;          ///< For the scale bar; zero for none.
+  std::string caption;              ///< At the bottom right.
+  std::vector<LegendEntry> legend;  ///< Down the left. Entries that do not fit are counted instead.
 };
 
+/// `picture` must have `width` times `height` pixels.
 void write_png(const Picture& picture, const std::filesystem::path& path);
 
-/// The part that needs Cairo.
+/// The part that needs Cairo and Pango, loaded on first use. Each function returns the bytes of a file.
 struct DrawingModule {
   static constexpr const char* name = "drawing";
 
