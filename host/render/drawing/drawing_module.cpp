@@ -54,7 +54,7 @@ std::string with_numbers_left_to_right(const std::string& text) {
     if (end_of_name > 0 && *at >= '0' && *at <= '9') marked.insert(std::exchange(end_of_name, 0), "\u200E");
     const bool is_accent_of_name =
         end_of_name > 0 && end_of_name == marked.size() && g_unichar_ismark(letter) != 0;
-    marked.append(at, g_utf8_next_char(at));
+    marked.append(at, static_cast<size_t>(g_utf8_next_char(at) - at));
     const GUnicodeScript script = g_unichar_get_script(letter);
     if (script == G_UNICODE_SCRIPT_ARABIC || script == G_UNICODE_SCRIPT_HEBREW || is_accent_of_name)
       end_of_name = marked.size();
