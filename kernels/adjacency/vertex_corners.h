@@ -1,4 +1,6 @@
-// For each vertex, the triangle corners at it: count, scan, fill, sort.
+// Inverts an index array: for each vertex, the triangle corners at it. This is a parallel counting sort
+// (count, scan, fill), so other kernels also use it to group items by any small key, such as a cell or a
+// plane.
 #pragma once
 
 #include "kernels/core/launcher.h"
@@ -37,6 +39,7 @@ struct SortList {
   KIGATA_HD void operator()(size_t list) const {
     const uint32_t first = offsets[list];
     const uint32_t size = offsets[list + 1] - first;
+    // Knuth's gaps: 1, 4, 13, 40, ...
     uint32_t gap = 1;
     while (gap < size / 9) gap = 3 * gap + 1;
     for (; gap > 0; gap /= 3) {
@@ -50,6 +53,8 @@ struct SortList {
   }
 };
 
+/// List v holds every i with `corners[i] == v`, in rising order. All of `corners` must be below
+/// `vertex_count`.
 template <class System>
 DeviceIndexLists vertex_corners(const Launcher<System>& launcher, const DeviceBuffer<uint32_t>& corners,
                                 size_t vertex_count) {

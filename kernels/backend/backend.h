@@ -1,3 +1,5 @@
+// The interface through which host code runs the data-parallel kernels, whichever device it has. Lengths are
+// in the unit of the points that are passed in, which is millimetres throughout Kigata.
 #pragma once
 
 #include <cstdint>
@@ -16,45 +18,55 @@ namespace kigata {
 /// are downloaded, and no kernel changes its inputs. Any call on a GPU may throw DeviceError.
 class Backend : public DeviceMemory {
  public:
-  /// A closed, outward 2-manifold with distinct vertices. Throws TooLarge past `max_triangles`, which must
-  /// not exceed `max_triangles_in_memory`.
+  /// Returns the field's isosurface: a closed, outward 2-manifold with distinct vertices, but for the ends at
+  /// which the field is left open. Throws TooLarge past `max_triangles`, which must not exceed
+  /// `max_triangles_in_memory`.
   virtual DeviceSurface extract_surface(const Field& field, uint64_t max_triangles) const = 0;
 
-  /// The same surface as polygons of three to seven sides, on the same vertices.
+  /// Returns the same surface as polygons of three to seven sides, on the same vertices.
   virtual DeviceIndexLists native_polygons(const Field& field) const = 0;
 
-  /// The paper's relaxation of the vertices that `extract_surface` gave for a closed `field`.
+  /// Applies the relaxation of Nagae et al. (relax/paper_relaxation.h). `points` must be the vertices that
+  /// `extract_surface` gave for `field`, which must be closed below and above.
   virtual DevicePoints relax(const Field& field, const DevicePoints& points) const = 0;
 
-  /// Smooths without shrinking.
+  /// Returns the vertices after smoothing that does not shrink the mesh (relax/volume_smoothing.h).
   virtual DevicePoints smooth(const DeviceMesh& mesh, const SmoothingOptions& options) const = 0;
 
-  /// For each vertex, the corners at it, in rising order.
+  /// Lists for each vertex the corners at it, in rising order. All of `corners` must be below `vertex_count`.
   virtual DeviceIndexLists vertex_corners(const DeviceBuffer<uint32_t>& corners,
                                           size_t vertex_count) const = 0;
 
-  /// The volume is that of the cone from `apex`, so the pieces of a closed mesh add up. An apex near the
-  /// mesh loses the fewest digits.
+  /// Returns the area and the signed volume. The volume is that of the cone from `apex`, so the pieces of a
+  /// closed mesh add up. An apex near the mesh loses the fewest digits.
   virtual Measures measure(const DeviceMesh& mesh, Vec3d apex) const = 0;
 
+  /// Sorts points into a uniform grid for the two searches below. Points outside `frame` are still found,
+  /// only more slowly.
   virtual DevicePointGrid index_points(const DevicePoints& points, GridFrame frame) const = 0;
 
-  /// Exact, and of equally near points the first; `none` where no point is within `reach`.
+  /// Finds the exact nearest point to each query, and of equally near points the one of lowest index. The
+  /// index is `Neighbour::none` where no point is within `reach`, which may be infinite.
   virtual DeviceBuffer<Neighbour> nearest(const DevicePointGrid& grid, const DevicePoints& queries,
                                           float reach) const = 0;
 
-  /// For each of the grid's points.
+  /// Fits a plane to the neighbourhood of each of the grid's points, in the order that they were given.
   virtual DeviceBuffer<LocalPlane> local_planes(const DevicePointGrid& grid) const = 0;
 
-  /// `matrix` is symmetric and positive definite; the unknown of an empty row is zero. On CUDA the products
-  /// are cuSPARSE's, so this one kernel agrees with the CPU only to within the tolerance.
+  /// Solves `matrix * x = sides` for three right-hand sides, held as x, y and z. `matrix` must be symmetric
+  /// and positive definite; the unknown of an empty row is zero. At the limit of iterations it returns the
+  /// last iterate, with no error. On CUDA the products are cuSPARSE's, so this one kernel agrees with the CPU
+  /// only to within the tolerance.
   virtual DevicePoints solve(const DeviceSparseMatrix& matrix, const DevicePoints& sides,
                              SolveLimits limits) const = 0;
 
-  /// Fastest when planes of one normal follow each other in rising order. Throws TooLarge.
+  /// Returns a segment for each triangle that each plane cuts. It is fastest when planes of one normal follow
+  /// each other in rising order. Throws TooLarge if there are too many segments.
   virtual DeviceSections slice(const DeviceMesh& mesh, std::span<const Plane> planes) const = 0;
 
-  /// The difference of two is the exact volume between their planes, if the mesh is closed there.
+  /// Returns, for each height, the volume of the part of the mesh where `dot(normal, point) <= height`. The
+  /// difference of two is the exact volume between their planes, if the mesh is closed there. `normal` must
+  /// have unit length. A `centre` near the mesh loses the fewest digits. Throws TooLarge for too many planes.
   virtual std::vector<double> volumes_behind(const DeviceMesh& mesh, Vec3d normal,
                                              std::span<const double> heights, Vec3d centre) const = 0;
 };

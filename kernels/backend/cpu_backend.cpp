@@ -1,3 +1,5 @@
+// The portable kernels on Thrust's TBB system, where device memory is host memory and a transfer copies
+// nothing. Only surface extraction has a tuned replacement.
 #include "kernels/backend/cpu_backend.h"
 
 #include <thrust/iterator/counting_iterator.h>

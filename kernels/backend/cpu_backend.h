@@ -1,3 +1,4 @@
+// The back ends that run on the CPU. Each lives as long as the process.
 #pragma once
 
 #include "kernels/backend/backend.h"

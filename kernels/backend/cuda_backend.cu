@@ -27,6 +27,8 @@ void check(cusparseStatus_t status, const char* action) {
     throw DeviceError(std::string("cuSPARSE could not ") + action + ": " + cusparseGetErrorString(status));
 }
 
+/// The `System` of PortableBackend for CUDA. It waits for each launch, so that an error is reported by the
+/// call that caused it.
 struct CudaSystem {
   class SparseProduct;
 
@@ -66,7 +68,8 @@ struct CudaSystem {
   }
 };
 
-/// The vectors are matrices of three columns, in rows of four.
+/// Computes `out = matrix * in` with cuSPARSE. To it, an array of Lanes is a dense row-major matrix of three
+/// columns with a stride of four.
 class CudaSystem::SparseProduct {
  public:
   SparseProduct(solve::MatrixView matrix, DeviceView<const solve::Lanes> in, DeviceView<solve::Lanes> out) {

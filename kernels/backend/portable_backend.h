@@ -1,3 +1,4 @@
+// Binds the portable kernels to the Backend interface. The CPU, CUDA and the tests each instantiate it once.
 #pragma once
 
 #include "kernels/adjacency/vertex_corners.h"

@@ -25,7 +25,7 @@ class DeviceView {
   }
   KIGATA_HD size_t size() const { return size_; }
 
-  /// For a library that runs on the device.
+  /// Returns the device pointer, to hand to a library that runs on the device.
   T* address() const { return data_; }
 
  private:
@@ -37,7 +37,8 @@ class DeviceView {
   size_t size_;
 };
 
-/// An array on a back end's device. Host code can ask for its size and nothing else.
+/// An array on a back end's device. Host code can ask for its size and nothing else. Copies share the
+/// elements.
 template <class T>
 class DeviceBuffer {
  public:

@@ -1,3 +1,4 @@
+// Allocation of device buffers, and transfers between them and host buffers.
 #pragma once
 
 #include <cstddef>
@@ -18,6 +19,7 @@ class DeviceMemory {
   DeviceMemory& operator=(const DeviceMemory&) = delete;
   virtual ~DeviceMemory() = default;
 
+  /// Returns `size` uninitialised elements. A GPU that lacks the room throws DeviceFull.
   template <class T>
   DeviceBuffer<T> allocate(size_t size) const {
     return {allocate_bytes(size * sizeof(T)), size};
@@ -33,7 +35,7 @@ class DeviceMemory {
     return {download_bytes(buffer.storage_, buffer.size() * sizeof(T)), buffer.size()};
   }
 
-  /// One element, without moving the rest.
+  /// Fetches one element without moving the rest. `index` must be below the buffer's size.
   template <class T>
   T download_one(const DeviceBuffer<T>& buffer, size_t index) const {
     const Storage element(buffer.storage_, static_cast<T*>(buffer.storage_.get()) + index);

@@ -1,3 +1,4 @@
+// The exceptions that kernels throw. Host code turns them into a retry or into a message for the user.
 #pragma once
 
 #include <stdexcept>

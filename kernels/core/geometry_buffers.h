@@ -9,7 +9,8 @@
 
 namespace kigata {
 
-/// Corners, three to a triangle, are numbered in 32 bits.
+/// The most triangles that one mesh may have, so that its corners, three to a triangle, can be numbered in 32
+/// bits.
 inline constexpr uint64_t max_triangles_in_memory = 1'000'000'000;
 
 /// Corner `3 * t + i` is corner i of triangle t. It also names the half-edge that starts there.
@@ -20,9 +21,11 @@ KIGATA_HD constexpr uint32_t previous_corner(uint32_t corner) {
   return corner % 3 == 0 ? corner + 2 : corner - 1;
 }
 
+/// Positions or directions, with one array for each coordinate. The arrays have the same size.
 struct Points {
   HostBuffer<float> x, y, z;
 
+  /// The coordinates are left uninitialised.
   static Points with_size(size_t size) {
     return {HostBuffer<float>(size), HostBuffer<float>(size), HostBuffer<float>(size)};
   }
@@ -38,7 +41,8 @@ struct Points {
   bool operator==(const Points&) const = default;
 };
 
-/// List i is `items[offsets[i]]` up to `items[offsets[i + 1]]`.
+/// Lists of varying length in two flat arrays (compressed sparse rows). List i runs from `items[offsets[i]]`
+/// up to `items[offsets[i + 1]]`.
 struct IndexLists {
   HostBuffer<uint32_t> offsets, items;
 
@@ -66,6 +70,7 @@ struct DeviceMesh {
   size_t triangle_count() const { return corners.size() / 3; }
 };
 
+/// What a functor sees of DevicePoints. `Float` is `const float` for reading and `float` for writing.
 template <class Float>
 struct PointsView {
   DeviceView<Float> x, y, z;

@@ -1,3 +1,4 @@
+// The array type of all bulk data on the host: voxels, coordinates and indices.
 #pragma once
 
 #include <algorithm>
@@ -27,6 +28,7 @@ class HostBuffer {
     std::copy(values.begin(), values.end(), data());
   }
   HostBuffer(std::initializer_list<T> values) : HostBuffer(std::span(values.begin(), values.size())) {}
+  /// Adopts `storage`, which must hold at least `size` elements.
   HostBuffer(Storage storage, size_t size) : storage_(std::move(storage)), size_(size) {}
 
   HostBuffer(const HostBuffer&) = delete;
@@ -42,7 +44,8 @@ class HostBuffer {
 
   HostBuffer clone() const { return HostBuffer(std::span<const T>(*this)); }
 
-  /// Some of the same elements, not a copy of them. They live until both buffers are gone.
+  /// Returns a buffer over `size` of the same elements, which must be in range. Nothing is copied, and they
+  /// live until both buffers are gone.
   HostBuffer share(size_t first, size_t size) const {
     return {Storage(storage_, static_cast<T*>(storage_.get()) + first), size};
   }

@@ -32,6 +32,7 @@ class Launcher {
     return {allocate<float>(size), allocate<float>(size), allocate<float>(size)};
   }
 
+  /// `read` and `write` give the views that functors hold. A view does not keep its buffer alive.
   template <class T>
   DeviceView<const T> read(const DeviceBuffer<T>& buffer) const {
     return {pointer(buffer), buffer.size()};
@@ -62,7 +63,7 @@ class Launcher {
     system_.run([&](auto policy) { thrust::for_each_n(policy, system_.indices(count), count, functor); });
   }
 
-  /// Wider than its terms, so that callers can check a total before they scan.
+  /// Adds the counts in 64 bits, so that a caller can check that the total fits before it scans them in 32.
   uint64_t sum(const DeviceBuffer<uint32_t>& counts) const {
     const uint32_t* const first = pointer(counts);
     uint64_t total = 0;

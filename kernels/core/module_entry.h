@@ -1,3 +1,5 @@
+// How a module, a shared library that is loaded on first use, offers its functions. The side that loads it is
+// host/base/process/module.h.
 #pragma once
 
 /// Exports a module's table of functions under the one symbol that `load_module` looks for.

@@ -21,10 +21,12 @@ void parallel_tasks(size_t count, const std::function<void(size_t)>& task);
 void parallel_pair(const std::function<void()>& first, const std::function<void()>& second);
 
 /// Calls `produce(i, lane)` in parallel and then `consume(i, lane)` in rising order of i. A lane, which is
-/// below `lanes`, serves one i at a time, so it can own a buffer.
+/// below `lanes`, serves one i at a time, so it can own a buffer. `lanes` must be at least 1.
 void parallel_in_order(size_t count, size_t lanes, const std::function<void(size_t, size_t)>& produce,
                        const std::function<void(size_t, size_t)>& consume);
 
+/// The elements in one task: enough that a body of a few instructions repays the scheduling. It fixes the
+/// order of the additions in `parallel_reduce`, so changing it changes the last bits of results.
 inline constexpr size_t parallel_block_size = 4096;
 
 inline size_t block_count(size_t count) { return (count + parallel_block_size - 1) / parallel_block_size; }
@@ -37,6 +39,7 @@ void parallel_blocks(size_t count, const Body& body) {
   });
 }
 
+/// Calls `body(i)` for every i below `count`, in no particular order. For a body that takes nanoseconds.
 template <class Body>
 void parallel_for(size_t count, const Body& body) {
   parallel_blocks(count, [&](size_t, size_t begin, size_t end) {
@@ -44,16 +47,17 @@ void parallel_for(size_t count, const Body& body) {
   });
 }
 
-/// For a body that takes microseconds, so that even a few hundred calls are shared out.
+/// Like `parallel_for`, for a body that takes microseconds, so that even a few hundred calls are shared out.
 template <class Body>
 void parallel_for_heavy(size_t count, const Body& body) {
-  constexpr size_t step = 32;
-  parallel_tasks((count + step - 1) / step, [&](size_t task) {
-    for (size_t i = task * step; i < std::min(count, (task + 1) * step); ++i) body(i);
+  constexpr size_t calls_per_task = 32;
+  parallel_tasks((count + calls_per_task - 1) / calls_per_task, [&](size_t task) {
+    for (size_t i = task * calls_per_task; i < std::min(count, (task + 1) * calls_per_task); ++i) body(i);
   });
 }
 
-/// Folds `term(i)` with `combine`, always in the same order.
+/// Folds `term(i)` with `combine`, always in the same order. Every block starts from `identity`, which must
+/// therefore be neutral.
 template <class T, class Term, class Combine = std::plus<>>
 T parallel_reduce(size_t count, T identity, const Term& term, const Combine& combine = {}) {
   std::vector<T> partial(block_count(count), identity);
@@ -71,7 +75,8 @@ size_t parallel_count(size_t count, const Predicate& matches) {
   return parallel_reduce(count, size_t{0}, [&](size_t i) { return static_cast<size_t>(matches(i)); });
 }
 
-/// The indices below `count` that match, in rising order. `matches` is called twice for each.
+/// Returns the indices below `count` that match, in rising order. `matches` is called twice for each, and
+/// must give the same answer.
 template <class Predicate>
 HostBuffer<uint32_t> parallel_select(size_t count, const Predicate& matches) {
   std::vector<size_t> starts(block_count(count) + 1, 0);

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #ifdef __CUDACC__
+// KIGATA_HD marks a function that both the host and the device can call.
 #define KIGATA_HD __host__ __device__
 #define KIGATA_UNROLL
 #else

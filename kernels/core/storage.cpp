@@ -14,6 +14,7 @@ constexpr bool use_huge_pages = false;
 constexpr bool use_huge_pages = true;
 #endif
 
+/// Maps one huge page more than is needed, so that the block can start on a huge page's boundary.
 Storage allocate_huge(size_t bytes) {
   if (bytes > SIZE_MAX - huge_page_bytes) throw std::bad_alloc();
   const size_t mapped = bytes + huge_page_bytes;

@@ -48,13 +48,14 @@ KIGATA_HD T length(Vec3<T> a) {
   return std::sqrt(dot(a, a));
 }
 
-/// The zero vector stays zero.
+/// Scales a vector to unit length. The zero vector stays zero.
 template <class T>
 KIGATA_HD Vec3<T> normalized(Vec3<T> a) {
   const T size = length(a);
   return size > 0 ? a / size : a;
 }
 
+/// `min`, `max` and `abs` work on each component by itself.
 template <class T>
 KIGATA_HD constexpr Vec3<T> min(Vec3<T> a, Vec3<T> b) {
   return {b.x < a.x ? b.x : a.x, b.y < a.y ? b.y : a.y, b.z < a.z ? b.z : a.z};
@@ -70,6 +71,7 @@ KIGATA_HD constexpr Vec3<T> abs(Vec3<T> a) {
   return max(a, -a);
 }
 
+/// Returns the greatest of the three components.
 template <class T>
 KIGATA_HD constexpr T largest(Vec3<T> a) {
   const T xy = a.x > a.y ? a.x : a.y;

@@ -1,3 +1,4 @@
+// The scalar types that a volume can store, and the step from a type known at run time to a template.
 #pragma once
 
 #include <cstddef>
@@ -34,6 +35,7 @@ decltype(auto) visit_voxel_type(VoxelType type, Visitor&& visitor) {
   throw std::logic_error("unknown voxel type");
 }
 
+/// The inverse of `visit_voxel_type`. `T` must be one of its eight types.
 template <class T>
 constexpr VoxelType voxel_type_of() {
   constexpr bool is_signed = std::is_signed_v<T>;
@@ -43,6 +45,7 @@ constexpr VoxelType voxel_type_of() {
   return is_signed ? VoxelType::int32 : VoxelType::uint32;
 }
 
+/// Returns the bytes of one voxel.
 inline size_t size_of(VoxelType type) {
   return visit_voxel_type(type, [](auto zero) { return sizeof(zero); });
 }

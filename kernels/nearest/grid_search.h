@@ -1,4 +1,9 @@
 // Builds a point grid and searches it, for any Thrust back end.
+//
+// A search scans the cells that a cube about the query overlaps, and so sees every point within the cube's
+// half-side. If the best point seen is that near, no unseen point can beat it; otherwise the cube grows.
+// Normals come from principal component analysis of each point's neighbourhood, as in Hoppe et al., "Surface
+// Reconstruction from Unorganized Points".
 #pragma once
 
 #include "kernels/adjacency/vertex_corners.h"
@@ -45,7 +50,7 @@ struct GridView {
 
   /// Visits at least the points within `radius`. Returns whether those were all the points.
   template <class Visit>
-  KIGATA_HD bool for_each_round(Vec3f centre, float radius, Visit&& visit) const {
+  KIGATA_HD bool for_each_near(Vec3f centre, float radius, Visit&& visit) const {
     const Vec3<int32_t> low = frame.cell_of(centre - Vec3f{radius, radius, radius});
     const Vec3<int32_t> high = frame.cell_of(centre + Vec3f{radius, radius, radius});
     size_t visited = 0;
@@ -61,6 +66,7 @@ struct GridView {
   }
 };
 
+/// The factors by which the search grows were chosen by trial. They affect only its speed.
 struct FindNearest {
   GridView grid;
   PointsView<const float> queries;
@@ -68,19 +74,24 @@ struct FindNearest {
   DeviceView<Neighbour> found;
 
   KIGATA_HD void operator()(size_t i) const {
+    // Under half a cell, so that the first cube overlaps at most two cells along each axis.
+    constexpr float first_radius_in_cells = 0.45F;
+    constexpr float growth = 2.5F;
+    // A candidate within this many radii sets the next radius, which is then certain to be the last.
+    constexpr float longest_jump = 3;
     const Vec3f query = queries[i];
     // A distance's bits sort as it does, so one comparison also settles ties for the lowest index.
     uint64_t best = ~uint64_t{0};
     float distance = 0;
-    for (float radius = 0.45F * grid.frame.cell;;) {
-      const bool saw_all = grid.for_each_round(query, radius, [&](const GridPoint& point) {
+    for (float radius = first_radius_in_cells * grid.frame.cell;;) {
+      const bool saw_all = grid.for_each_near(query, radius, [&](const GridPoint& point) {
         const uint64_t key =
             uint64_t{bits_of(dot(point.position - query, point.position - query))} << 32 | point.index;
         best = key < best ? key : best;
       });
       distance = std::sqrt(float_from(static_cast<uint32_t>(best >> 32)));
       if (saw_all || distance <= radius || !(radius < reach)) break;
-      const float wider = distance < 3 * radius ? distance : 2.5F * radius;
+      const float wider = distance < longest_jump * radius ? distance : growth * radius;
       radius = wider < reach ? wider : reach;
     }
     found[i] = distance <= reach ? Neighbour{static_cast<uint32_t>(best), distance}
@@ -88,35 +99,44 @@ struct FindNearest {
   }
 };
 
-/// Of the offsets from a point to those round it, in lengths of `radius`.
+/// The first and second moments of the offsets from a point to its neighbours within `radius`. The offsets
+/// are divided by `radius`, so that floats suffice at any scale.
 struct Moments {
   float radius, count;
   Vec3f sum, squares, products;  ///< The products are yz, zx and xy.
 };
 
+/// Adjusts each point's radius until it holds 20 to 80 points. The counts and factors were chosen by trial.
 struct GatherMoments {
   GridView grid;
   DeviceView<Moments> found;
 
   KIGATA_HD void operator()(size_t i) const {
     constexpr float enough = 20;
+    constexpr float first_radius_in_cells = 0.7F;
+    constexpr float shrink = 0.55F;
+    constexpr float grow_fast = 1.7F;
+    constexpr float grow_slowly = 1.35F;
+    // An isolated point, or one in a heap of duplicates, may never get such a count.
+    constexpr int most_retries = 8;
     const Vec3f centre = grid.points[i].position;
-    Moments m{0.7F * grid.frame.cell};
+    Moments m{first_radius_in_cells * grid.frame.cell};
     for (int tries = 0;; ++tries) {
       const float scale = 1 / m.radius;
-      grid.for_each_round(centre, m.radius, [&](const GridPoint& point) {
+      grid.for_each_near(centre, m.radius, [&](const GridPoint& point) {
         const Vec3f d = (point.position - centre) * scale;
         if (dot(d, d) > 1) return;
         m = {m.radius, m.count + 1, m.sum + d, m.squares + Vec3f{d.x * d.x, d.y * d.y, d.z * d.z},
              m.products + Vec3f{d.y * d.z, d.z * d.x, d.x * d.y}};
       });
-      if (tries == 8 || (m.count >= enough && m.count <= 4 * enough)) break;
-      m = {m.radius * (m.count > enough ? 0.55F : (3 * m.count < enough ? 1.7F : 1.35F))};
+      if (tries == most_retries || (m.count >= enough && m.count <= 4 * enough)) break;
+      m = {m.radius * (m.count > enough ? shrink : (3 * m.count < enough ? grow_fast : grow_slowly))};
     }
     found[grid.points[i].index] = m;
   }
 };
 
+/// The normal is the covariance's eigenvector of least eigenvalue.
 struct FitLocalPlane {
   DeviceView<const Moments> moments;
   DeviceView<LocalPlane> planes;
@@ -127,14 +147,17 @@ struct FitLocalPlane {
     const Vec3f a = Vec3f{m.squares.x, m.products.z, m.products.y} / m.count - mean * mean.x;
     const Vec3f b = Vec3f{m.products.z, m.squares.y, m.products.x} / m.count - mean * mean.y;
     const Vec3f c = Vec3f{m.products.y, m.products.x, m.squares.z} / m.count - mean * mean.z;
-    // The adjugate of the covariance has the same axes, with the flattest now the strongest.
+    // The adjugate of the covariance has the same eigenvectors, with that one now dominant. So power
+    // iteration finds it, starting from the row with the largest diagonal entry.
     const Vec3f u = cross(b, c);
     const Vec3f v = cross(c, a);
     const Vec3f w = cross(a, b);
+    constexpr int power_iterations = 3;
     Vec3f normal = normalized(u.x > v.y && u.x > w.z ? u : (v.y > w.z ? v : w));
-    for (int step = 0; step < 3; ++step)
+    for (int step = 0; step < power_iterations; ++step)
       normal = normalized(Vec3f{dot(u, normal), dot(v, normal), dot(w, normal)});
-    planes[i] = {normal, m.radius * std::sqrt(3.14159F / m.count)};
+    constexpr float pi = 3.14159F;
+    planes[i] = {normal, m.radius * std::sqrt(pi / m.count)};
   }
 };
 

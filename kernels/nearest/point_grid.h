@@ -7,14 +7,19 @@
 
 namespace kigata {
 
+/// Where a grid lies: its lowest corner, the side of its cubic cells, and their number along each axis.
 struct GridFrame {
   Vec3f low{};
   float cell = 1;
   Vec3<int32_t> size{1, 1, 1};
 
-  /// A few cells for each of `count` points in a box, which leaves a handful in each cell on a surface.
-  static GridFrame round(Vec3d low, Vec3d high, size_t count) {
-    const Vec3d sides = max(high - low, Vec3d{1, 1, 1} * (0.02 * largest(high - low) + 1e-12));
+  /// Covers a box with about two cells for each of `count` points, which leaves a handful in each occupied
+  /// cell if the points lie on a surface.
+  static GridFrame covering(Vec3d low, Vec3d high, size_t count) {
+    // A flat box, or a single point, is given some thickness, or its cells would have no size.
+    constexpr double least_aspect = 0.02;
+    constexpr double least_side = 1e-12;
+    const Vec3d sides = max(high - low, Vec3d{1, 1, 1} * (least_aspect * largest(high - low) + least_side));
     const double cell = std::cbrt(sides.x * sides.y * sides.z / static_cast<double>(2 * count + 1));
     return {low.as<float>(), static_cast<float>(cell), (sides / cell + Vec3d{1, 1, 1}).as<int32_t>()};
   }
@@ -32,15 +37,17 @@ struct GridFrame {
 
 struct GridPoint {
   Vec3f position;
-  uint32_t index;
+  uint32_t index;  ///< Its place among the points as they were given.
 };
 
 struct DevicePointGrid {
   GridFrame frame;
-  DeviceBuffer<uint32_t> starts;  ///< Of each cell's points, and their end.
+  DeviceBuffer<uint32_t> starts;  ///< Where each cell's points begin, and then their total.
   DeviceBuffer<GridPoint> points;
 };
 
+/// The answer to a nearest-point query. If no point was in reach, `index` is `none` and `distance` is the
+/// reach.
 struct Neighbour {
   static constexpr uint32_t none = UINT32_MAX;
 
@@ -50,9 +57,9 @@ struct Neighbour {
   bool operator==(const Neighbour&) const = default;
 };
 
-/// The plane that best fits the 20 or more points round one.
+/// The least-squares plane through a point's neighbours, of which there are normally 20 to 80.
 struct LocalPlane {
-  Vec3f normal;   ///< Of either sign.
+  Vec3f normal;   ///< Of unit length and either sign, or zero if the neighbours all coincide.
   float spacing;  ///< The side of a square with one point's share of the surface.
 
   bool operator==(const LocalPlane&) const = default;

@@ -1,3 +1,8 @@
+// A boundary pair is an inside corner and an outside corner on one edge, and carries one vertex. The rule of
+// Nagae et al. leads from each pair to the next across a face of the cell, and its cycles are the polygons.
+// The rule reads only the four corners of that face, so the two cells that share a face draw the same
+// segments on it, in opposite directions. That is why the surface is closed, with no ambiguous cases to
+// settle.
 #include "kernels/polygonize/cell_table.h"
 
 #include <algorithm>
@@ -8,6 +13,7 @@
 namespace kigata::polygonize {
 namespace {
 
+/// The rule gives nothing larger than a heptagon.
 constexpr uint32_t max_sides = 7;
 
 struct Pair {
@@ -59,6 +65,7 @@ constexpr CellPolygons trace_polygons(uint32_t cell_case) {
   return cell;
 }
 
+/// A cost above that of any allowed triangulation, whose at most four diagonals cost at most 12 each.
 constexpr int forbidden = 1000;
 
 // Short diagonals are best. One that lies in a cell face is forbidden: the cell behind that face could

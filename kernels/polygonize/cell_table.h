@@ -17,6 +17,7 @@ inline constexpr uint32_t cell_cases = 256;
 
 KIGATA_HD constexpr uint32_t edge_axis(uint32_t edge) { return edge / 4; }
 
+/// Returns the corner at the lower end of an edge; `edge_end` returns the other.
 KIGATA_HD constexpr uint32_t edge_start(uint32_t edge) {
   const uint32_t below_axis = (1U << edge_axis(edge)) - 1;
   return (edge % 4 & below_axis) | (edge % 4 & ~below_axis) << 1;
@@ -38,13 +39,16 @@ struct CursorOffset {
   uint8_t cursor, ahead;
 };
 
+/// Tells which cursor numbers the vertex on `edge`. A cell has two edges in each row along y or z, so the
+/// second one's vertex is one ahead of the cursor if the first has a vertex too.
 KIGATA_HD constexpr CursorOffset cursor_of(uint32_t cell_case, uint32_t edge) {
   if (edge_axis(edge) == 0) return {static_cast<uint8_t>(edge), 0};
   const bool follows_another = edge % 2 == 1 && is_boundary_pair(cell_case, edge - 1);
   return {static_cast<uint8_t>(2 + edge / 2), static_cast<uint8_t>(follows_another)};
 }
 
-/// One case's triangles. The arrays are padded to whole vectors.
+/// One case's triangles, as a CursorOffset for each of their at most 15 corners. The arrays are padded to
+/// whole vectors.
 struct CellTriangles {
   uint8_t cursor[16];
   uint8_t ahead[16];
@@ -60,7 +64,8 @@ struct CellPolygons {
   uint8_t corner_count;
 };
 
-/// Anticlockwise from outside; `mirrored` gives the table for left-handed voxel axes.
+/// The polygons of both tables run anticlockwise from outside. `mirrored` gives the table for left-handed
+/// voxel axes.
 std::span<const CellTriangles, cell_cases> triangle_table(bool mirrored);
 std::span<const CellPolygons, cell_cases> polygon_table(bool mirrored);
 

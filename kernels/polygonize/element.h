@@ -12,7 +12,8 @@
 
 namespace kigata::polygonize {
 
-/// The smallest T that is at least `iso`, so that voxels are compared exactly in their own type.
+/// Returns the smallest T that is at least `iso`, so that voxels are compared exactly in their own type, or
+/// nothing if T has no such value.
 template <class T>
 std::optional<T> lowest_inside_value(double iso) {
   using Limits = std::numeric_limits<T>;
@@ -40,7 +41,7 @@ struct SignLayout {
 struct CellWord {
   uint64_t corners[8];
 
-  /// `lower` and `upper` point at one word in each of two planes, which is not in their last row.
+  /// `lower` and `upper` point at the same word of two consecutive planes. It must not be in their last row.
   KIGATA_HD static CellWord load(const uint64_t* lower, const uint64_t* upper, size_t row_words,
                                  bool has_word_before) {
     CellWord cells;  // NOLINT(*-member-init): filled below
@@ -80,7 +81,8 @@ struct CellWord {
 /// With no value at one end, beyond the volume or NaN, the surface lies on the face between the voxels.
 inline constexpr float halfway = 0.5F;
 
-/// How far from `start` towards `end` the values reach `iso`.
+/// Returns the fraction of the way from `start` to `end` at which linear interpolation reaches `iso`. One of
+/// the two must be inside and the other outside.
 template <class T>
 KIGATA_HD float crossing(T start, T end, double iso) {
   using Real = std::conditional_t<sizeof(T) <= 2, float, double>;
@@ -91,12 +93,12 @@ KIGATA_HD float crossing(T start, T end, double iso) {
   return static_cast<float>((static_cast<Real>(iso) - static_cast<Real>(start)) / rise);
 }
 
-/// A padded point; or the cell, or the edges, that start at it.
+/// A point in the padded coordinates of field.h. It also names the cell and the three edges that start there.
 struct Site {
   uint32_t x, y, z;
 };
 
-/// `crossing` for the edge along `axis` from `site`.
+/// Returns the `crossing` of the edge along `axis` from `site`, which must be a boundary pair.
 template <class Voxels>
 KIGATA_HD float crossing_at(const Voxels& voxels, GridSize size, Site site, uint32_t axis, double iso) {
   const uint32_t along = axis == 0 ? site.x : (axis == 1 ? site.y : site.z);
@@ -110,9 +112,9 @@ KIGATA_HD float crossing_at(const Voxels& voxels, GridSize size, Site site, uint
 
 /// Turns the edges of one layer into world positions. The tuned path repeats these operations in this order.
 struct LayerFrame {
-  Vec3f origin;  ///< Of the layer's lower plane, at its first voxel.
+  Vec3f origin;  ///< The position of the first voxel of the layer's lower plane.
   Vec3f column_step, row_step, plane_step;
-  float margin;
+  float margin;  ///< See GridPlacement.
 
   KIGATA_HD Vec3f vertex(Site site, uint32_t axis, float fraction) const {
     const float t = fraction < margin ? margin : (fraction > 1 - margin ? 1 - margin : fraction);
@@ -142,7 +144,8 @@ KIGATA_HD size_t emit_cell(const CellTriangles& cell, uint32_t (&cursors)[cursor
   return at + cell.corner_count;
 }
 
-/// Which layers of a field yield what.
+/// The layers of a field that have vertices, and those that also have cells. Layer z lies between the padded
+/// planes z and z + 1.
 struct LayerRange {
   uint32_t first;         ///< The first layer with anything in it.
   uint32_t end_of_cells;  ///< One past the last with cells. An open top has a further layer of vertices only.

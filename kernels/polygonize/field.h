@@ -21,21 +21,21 @@ struct GridSize {
   bool operator==(const GridSize&) const = default;
 };
 
-/// A padded column and a padded row share 32 bits.
+/// The most columns or rows of a volume. A padded column and a padded row must fit in 16 bits each.
 inline constexpr uint32_t max_grid_side = 65'534;
 
 /// Where the voxels are in the world. Every slice has its own origin, so tilted and uneven stacks are exact.
 struct GridPlacement {
   Vec3f column_step{1, 0, 0};
   Vec3f row_step{0, 1, 0};
-  std::vector<Vec3f> plane_origins;  ///< Of the padded planes: one below the slices, the slices, one above.
+  std::vector<Vec3f> plane_origins;  ///< One for each slice, with one more below and above.
   float margin = 0;                  ///< The fraction of its edge that a vertex keeps from either end.
   bool mirrored = false;             ///< The voxel axes are left-handed.
 };
 
-/// A volume, or a slab of one, and the level to cut it at.
+/// A volume, or a slab of one, and the iso-value at which to extract its surface.
 struct Field {
-  DeviceBuffer<std::byte> voxels;
+  DeviceBuffer<std::byte> voxels;  ///< Values of `type`, with x fastest and z slowest.
   VoxelType type = VoxelType::int16;
   GridSize size;
   GridPlacement placement;

@@ -74,6 +74,7 @@ const float* LayerScanner::note_crossings(std::span<const PackedSite> sites, uin
 
 template <class T>
 T* LayerScanner::reserve(size_t count) {
+  // Rounded up, so that the next array is aligned for floats and sites.
   const size_t bytes = (count * sizeof(T) + 3) / 4 * 4;
   if (blocks_.empty() || used_of_last_block_ + bytes > blocks_.back().size()) {
     // A small volume should not pay for clearing a huge page.

@@ -1,4 +1,5 @@
-// The tuned path's first pass: from two slices of voxels to compact notes on the layer between them.
+// The tuned path's first pass: it reads two slices of voxels, and records for the layer of cells between them
+// all that the second pass needs.
 #pragma once
 
 #include <array>
@@ -12,19 +13,23 @@
 
 namespace kigata::polygonize {
 
+/// What one layer contributes to the surface.
 struct LayerNotes {
-  std::span<const uint8_t> cases;                    ///< Of the cells with triangles, by row and column.
-  std::array<std::span<const PackedSite>, 3> sites;  ///< Of the vertices, by axis.
-  std::array<const float*, 3> crossings{};           ///< One for each site.
+  std::span<const uint8_t> cases;                    ///< For each cell with triangles, by row and column.
+  std::array<std::span<const PackedSite>, 3> sites;  ///< The edges that carry vertices, by axis.
+  std::array<const float*, 3> crossings{};           ///< For each site, the fraction along its edge.
   size_t corner_count = 0;
 };
 
 /// One thread's working space. The notes that it returns live as long as it does.
 class LayerScanner {
  public:
+  /// `voxels` are those of `field`, in host memory. Both must outlive the scanner.
   LayerScanner(const Field& field, const std::byte* voxels);
 
+  /// Sets the layer that `scan_next` begins with. It must be called first.
   void start_at(uint32_t layer);
+  /// Scans one layer and moves to the one above, for which it keeps the signs of the plane between them.
   LayerNotes scan_next();
 
  private:
@@ -40,9 +45,9 @@ class LayerScanner {
   const std::byte* voxels_;
   SignLayout layout_;
   uint32_t layer_ = 0;
-  HostBuffer<uint64_t> lower_, upper_;
+  HostBuffer<uint64_t> lower_, upper_;  ///< The sign planes below and above the current layer.
   CellLists found_;
-  std::vector<HostBuffer<std::byte>> blocks_;
+  std::vector<HostBuffer<std::byte>> blocks_;  ///< An arena that holds the notes.
   size_t used_of_last_block_ = 0;
 };
 

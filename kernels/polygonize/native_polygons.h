@@ -1,4 +1,5 @@
-// The paper's own faces, triangles to heptagons, on the vertices that `extract_surface` gives.
+// The surface as the polygons of Nagae et al., triangles to heptagons, on the vertices that `extract_surface`
+// gives. One pass counts each word's polygons, a scan places them, and a second pass writes them.
 #pragma once
 
 #include "kernels/polygonize/pair_index.h"

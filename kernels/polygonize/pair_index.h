@@ -1,4 +1,8 @@
 // The portable path's first passes: a bit for each voxel's sign, then a number for each boundary pair.
+//
+// The pairs of each 64-bit word are counted, and the counts are scanned. A pair's vertex number is then its
+// word's offset plus the set bits before it, so cells agree on shared vertices without a hash table or an
+// index for every edge.
 #pragma once
 
 #include <cstdint>
@@ -30,7 +34,8 @@ struct SignsView {
     return size_t{site.z} * layout.plane_words + size_t{site.y} * layout.row_words + site.x / 64;
   }
 
-  /// All outside where a word has no cells, and with no pairs along z where the field is open above.
+  /// Returns the corner signs of a word's cells. They are all outside where the word has no cells. At an open
+  /// top the upper plane repeats the lower, so that no pair runs along z.
   KIGATA_HD CellWord cells(size_t word) const {
     const uint32_t layer = layer_of(word);
     const uint32_t in_plane = place_in_plane(word);
@@ -116,7 +121,8 @@ struct CountPairs {
   }
 };
 
-/// Finds the vertex of any boundary pair in constant time.
+/// Finds the vertex of any boundary pair in constant time. The constructor throws TooLarge if the words or
+/// the vertices are too many to number.
 template <class System>
 class PairIndex {
  public:

@@ -49,7 +49,8 @@ struct ListNeighbours {
   }
 };
 
-/// `field` must be closed below and above.
+/// Lists each vertex's neighbours. `field` must be closed below and above. Throws TooLarge if the lists
+/// cannot be indexed in 32 bits.
 template <class System>
 DeviceIndexLists pair_neighbours(const Launcher<System>& launcher, const Field& field) {
   const PairIndex index(launcher, field);

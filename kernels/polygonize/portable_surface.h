@@ -1,5 +1,9 @@
 // Voxels to a closed triangle mesh, for any Thrust back end.
 // Nagae, Agui and Nagahashi, "Voxel-to-Surface Data Conversion".
+//
+// Once pair_index.h has numbered the vertices, each word of cells counts its triangles, a scan gives it a
+// place in the output, and it writes them from cell_table.h. No element writes where another does, so the
+// bytes do not depend on the order in which they run.
 #pragma once
 
 #include "kernels/polygonize/pair_index.h"
@@ -34,6 +38,7 @@ struct EmitTriangles {
 
     const size_t row = index.signs.layout.row_words;
     const size_t plane = index.signs.layout.plane_words;
+    // In the order of `cursor_of`: four rows of edges along x, two along y and two along z.
     uint32_t cursors[cursor_count] = {
         index.first_vertex(word, 0),         index.first_vertex(word + row, 0),
         index.first_vertex(word + plane, 0), index.first_vertex(word + plane + row, 0),

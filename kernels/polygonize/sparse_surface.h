@@ -1,4 +1,5 @@
-// The same polygonization for a sparse field, on the CPU. Time and memory follow the surface, not its box.
+// The polygonization of cell_table.h for a sparse field, such as a narrow-band level set, on the CPU. Time
+// and memory follow the surface, not its box.
 #pragma once
 
 #include <array>
@@ -12,14 +13,16 @@ namespace kigata::polygonize {
 /// A cube of cells, named by its lowest point divided by `brick_side`.
 using Brick = std::array<int32_t, 3>;
 
+/// The cells along a brick's side. It is the side of an OpenVDB leaf, so that a leaf is a brick.
 inline constexpr uint32_t brick_side = 8;
 
 /// The values at the corners of a brick's cells, x fastest.
 using BrickValues = std::array<float, size_t{brick_side + 1} * (brick_side + 1) * (brick_side + 1)>;
 
-/// Point (i, j, k) is at `step` times that. Negative values are inside.
+/// A scalar field that is negative inside. Point (i, j, k) lies at `step * (i, j, k)`.
 struct SparseField {
-  std::vector<Brick> bricks;  ///< Of every two neighbouring points of unlike sign, one is in these.
+  /// Wherever two neighbouring points differ in sign, one of them must be in these bricks.
+  std::vector<Brick> bricks;
   std::function<void(const Brick&, BrickValues&)> read;  ///< Called from any thread, for any brick.
   double step = 1;
 };
@@ -29,7 +32,8 @@ struct SparseSurface {
   HostBuffer<uint32_t> corners;
 };
 
-/// A closed, outward 2-manifold with distinct vertices, for indices below 100,000. Throws TooLarge.
+/// Returns a closed, outward 2-manifold. Its vertices are distinct if the points' indices are below 100,000
+/// in size. Throws TooLarge past `max_triangles_in_memory`.
 SparseSurface extract_sparse_surface(const SparseField& field);
 
 }  // namespace kigata::polygonize

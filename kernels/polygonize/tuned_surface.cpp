@@ -23,8 +23,9 @@ using Scanners = tbb::enumerable_thread_specific<LayerScanner>;
 uint32_t layers_per_task(const Field& field) {
   constexpr size_t tasks_per_thread = 8;
   constexpr size_t least_voxels = 1 << 16;
+  constexpr size_t least_layers = 4;
   const size_t balanced = field.size.z / (tasks_per_thread * thread_count());
-  return static_cast<uint32_t>(std::max({balanced, least_voxels / field.size.slice_voxels(), size_t{4}}));
+  return static_cast<uint32_t>(std::max({balanced, least_voxels / field.size.slice_voxels(), least_layers}));
 }
 
 /// One entry a layer, and an empty one after them.
@@ -48,6 +49,7 @@ std::vector<LayerNotes> scan_layers(const Field& field, Scanners& scanners, uint
   return layers;
 }
 
+/// Where a layer's output begins: its first vertex along each axis, and its first corner.
 struct LayerStart {
   uint32_t vertex[3];
   size_t corner;

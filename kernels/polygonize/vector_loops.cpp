@@ -1,3 +1,6 @@
+// These loops are the vector forms of the functions in element.h. They do the same arithmetic in the same
+// order, so the tuned and portable paths give the same bytes. Highway includes this file once for each
+// instruction set; the part under HWY_ONCE picks among them.
 #include "kernels/polygonize/vector_loops.h"
 
 #include <algorithm>
@@ -14,6 +17,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 const char* vector_target() { return hwy::TargetName(HWY_TARGET); }
 
+/// Returns a bit for each of 64 voxels, set if it is inside. Floats are tested with >=, so that NaN is
+/// outside.
 template <class T>
 HWY_INLINE uint64_t classify_word(const T* voxels, T lowest_inside) {
   const hn::CappedTag<T, 64> d;
@@ -60,7 +65,8 @@ void classify_slice(const std::byte* slice, VoxelType type, GridSize size, doubl
   });
 }
 
-/// `CellWord::active`, a vector of words at a time. Most words have no active cell.
+/// Lists the words that have active cells, which few do, and returns their number. This is `CellWord::active`
+/// for a vector of words at a time: a cell is active if any of its corners is inside, but not all.
 size_t list_active_words(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
   uint64_t* const words = found.words.data();
   uint64_t* const active = found.active.data();

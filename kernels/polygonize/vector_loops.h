@@ -10,7 +10,8 @@
 
 namespace kigata::polygonize {
 
-/// Elements that a buffer needs past its end, for loops that work a whole vector at a time.
+/// Elements that a buffer needs past its end, for loops that work a whole vector at a time. AVX-512 holds 64
+/// bytes.
 inline constexpr size_t vector_slack = 64;
 
 /// A site within a layer: its row in the high half, its column in the low.
@@ -18,9 +19,10 @@ using PackedSite = uint32_t;
 
 inline Site unpack(PackedSite site, uint32_t layer) { return {site & 0xFFFFU, site >> 16, layer}; }
 
-/// Room for the most that one layer can hold. Only what is used is ever touched.
+/// The output of `find_cells`, with room for the most that one layer can hold. Only what is used is ever
+/// touched.
 struct CellLists {
-  HostBuffer<PackedSite> first_sites;  ///< Of each sign word, which saves a division.
+  HostBuffer<PackedSite> first_sites;  ///< The first site of each sign word, which saves a division.
   HostBuffer<uint64_t> words, active;  ///< The sign words that have active cells, and those cells.
   HostBuffer<uint8_t> cases;
   HostBuffer<PackedSite> sites;
@@ -39,12 +41,14 @@ struct CellLists {
   }
 };
 
+/// How much of a CellLists is filled, and how many triangle corners those cells have.
 struct CellCounts {
   size_t cells = 0;
   size_t corners = 0;
   std::array<size_t, 3> pairs{};
 };
 
+/// Names the instruction set that was chosen for this CPU.
 const char* vector_target();
 
 /// Fills the rows of a sign plane from one slice.
@@ -54,7 +58,8 @@ void classify_slice(const std::byte* slice, VoxelType type, GridSize size, doubl
 /// before and after them.
 CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found);
 
-/// Fills `corners`, exactly, with the triangles of a layer's cells.
+/// Writes the triangles of a layer's cells. `corners` must have exactly their size, and `cursors` hold the
+/// first vertex of each row of edges (see cell_table.h).
 void write_triangles(std::span<const uint8_t> cases, const CellTriangles* table,
                      const std::array<uint32_t, cursor_count>& cursors, std::span<uint32_t> corners);
 

@@ -6,7 +6,8 @@
 
 namespace kigata::reduce {
 
-/// Fixed blocks, not thrust::reduce, whose order of additions changes with the device and thread count.
+/// The triangles that one element sums. The blocks are fixed and added in order on the host, because the
+/// order of thrust::reduce changes with the device and the thread count.
 inline constexpr size_t block_triangles = 256;
 
 struct MeasureBlock {

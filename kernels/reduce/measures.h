@@ -1,3 +1,4 @@
+// The area and the enclosed volume of a surface, in square and cubic millimetres.
 #pragma once
 
 namespace kigata {

@@ -1,5 +1,8 @@
 // The relaxation of Nagae, Agui and Nagahashi, "Voxel-to-Surface Data Conversion", section 4, as written.
 // It shrinks thin parts and pulls nearby sheets together; volume_smoothing.h does neither.
+//
+// Each vertex is tied by equal springs to its unrelaxed position and to its neighbours
+// (polygonize/pair_neighbours.h), and all vertices step along their forces at once.
 #pragma once
 
 #include <utility>
@@ -14,6 +17,7 @@ struct RelaxVertex {
   PointsView<float> next;
 
   KIGATA_HD void operator()(size_t vertex) const {
+    // The paper's value.
     constexpr float step = 0.05F;
     const Vec3f here = current[vertex];
     Vec3f force = unrelaxed[vertex] - here;
@@ -25,6 +29,7 @@ struct RelaxVertex {
 template <class System>
 DevicePoints paper_relaxation(const Launcher<System>& launcher, const DevicePoints& unrelaxed,
                               const DeviceIndexLists& neighbours) {
+  // The paper's value.
   constexpr int rounds = 5;
   DevicePoints current = unrelaxed;
   for (int round = 0; round < rounds; ++round) {

@@ -20,13 +20,13 @@ struct Wedge {
 
 struct VertexShape {
   Vec3f normal;
-  Vec3f slide;  ///< To the neighbours' mean, within the tangent plane.
+  Vec3f tangential;  ///< The tangential part of the vector to the neighbours' mean.
 };
 
 /// What neighbours read of each other.
 struct VertexFlux {
-  float bend;      ///< To the neighbours' mean, along the normal.
-  float capacity;  ///< Volume gained by a unit move along the normal, per neighbour.
+  float curvature;  ///< The normal part of the vector to the neighbours' mean: a length.
+  float capacity;   ///< Proportional to the volume gained by a unit move along the normal, per neighbour.
 };
 
 struct ListWedge {
@@ -38,6 +38,8 @@ struct ListWedge {
   }
 };
 
+/// Splits a vertex's umbrella Laplacian into its normal and tangential parts. A vertex on a border, or with
+/// no area, gets zeros, which hold it still.
 struct MeasureVertex {
   PointsView<const float> points;
   DeviceView<const uint32_t> offsets;
@@ -48,12 +50,12 @@ struct MeasureVertex {
   KIGATA_HD void operator()(size_t vertex) const {
     const Vec3f here = points[vertex];
     Vec3f gradient{};
-    Vec3f pull{};
+    Vec3f laplacian{};
     uint32_t unpaired = 0;  // In a closed fan every neighbour is once next and once previous.
     for (uint32_t i = offsets[vertex]; i < offsets[vertex + 1]; ++i) {
       const Vec3f next = points[wedges[i].next] - here;
       gradient += cross(next, points[wedges[i].previous] - here);
-      pull += next;
+      laplacian += next;
       unpaired ^= wedges[i].next ^ wedges[i].previous;
     }
     const float area = length(gradient);
@@ -64,9 +66,9 @@ struct MeasureVertex {
     }
     const auto valence = static_cast<float>(offsets[vertex + 1] - offsets[vertex]);
     const Vec3f normal = gradient / area;
-    const float bend = dot(pull, normal) / valence;
-    shapes[vertex] = {normal, pull / valence - normal * bend};
-    fluxes[vertex] = {bend, area / valence};
+    const float curvature = dot(laplacian, normal) / valence;
+    shapes[vertex] = {normal, laplacian / valence - normal * curvature};
+    fluxes[vertex] = {curvature, area / valence};
   }
 };
 
@@ -79,31 +81,35 @@ struct MoveVertex {
   SmoothingOptions options;
   PointsView<float> next;
 
-  KIGATA_HD float rise(size_t vertex) const {
+  /// The flux over an edge is weighted by the smaller capacity of its ends, so it is the same seen from both.
+  KIGATA_HD float normal_move(size_t vertex) const {
     const VertexFlux own = fluxes[vertex];
     if (own.capacity == 0) return 0;
     float gained = 0;
     for (uint32_t i = offsets[vertex]; i < offsets[vertex + 1]; ++i) {
       const VertexFlux other = fluxes[wedges[i].next];
-      gained += (other.capacity < own.capacity ? other.capacity : own.capacity) * (own.bend - other.bend);
+      gained +=
+          (other.capacity < own.capacity ? other.capacity : own.capacity) * (own.curvature - other.curvature);
     }
     return gained / (own.capacity * static_cast<float>(offsets[vertex + 1] - offsets[vertex]));
   }
 
   KIGATA_HD void operator()(size_t vertex) const {
-    // The stiffest mode of a triangle mesh is stable below 8/9. Sliding is slow because it cuts corners.
-    constexpr float rise_step = 0.7F;
-    constexpr float slide_step = 0.1F;
+    // The stiffest mode of a triangle mesh is stable for a step below 8/9. The tangential step is small
+    // because that move cuts corners, and so loses volume.
+    constexpr float normal_step = 0.7F;
+    constexpr float tangential_step = 0.1F;
     const VertexShape shape = shapes[vertex];
-    const Vec3f move = (current[vertex] - original[vertex]) + shape.normal * (rise_step * rise(vertex)) +
-                       shape.slide * slide_step;
+    const Vec3f move = (current[vertex] - original[vertex]) +
+                       shape.normal * (normal_step * normal_move(vertex)) +
+                       shape.tangential * tangential_step;
     const float strain = largest(
         abs(Vec3f{dot(options.tether[0], move), dot(options.tether[1], move), dot(options.tether[2], move)}));
     next.set(vertex, original[vertex] + (strain > 1 ? move / strain : move));
   }
 };
 
-struct SwellVertex {
+struct OffsetVertex {
   DeviceView<const VertexShape> shapes;
   float distance;
   PointsView<float> points;
@@ -120,15 +126,17 @@ void restore_volume(const Launcher<System>& launcher, DeviceMesh mesh,
   const DeviceMemory& memory = launcher.memory();
   const Vec3d apex{memory.download_one(mesh.points.x, 0), memory.download_one(mesh.points.y, 0),
                    memory.download_one(mesh.points.z, 0)};
-  float swell = 0;
-  for (int step = 0; step < 2; ++step) {  // Newton's method: area is the derivative of volume.
+  // Newton's method: the area is the derivative of the volume by the offset.
+  constexpr int newton_steps = 2;
+  float offset = 0;
+  for (int step = 0; step < newton_steps; ++step) {
     const Measures now = reduce::area_and_volume(launcher, mesh, apex);
     if (now.area == 0) return;
-    const float wanted = swell + static_cast<float>((options.volume - now.volume) / now.area);
+    const float wanted = offset + static_cast<float>((options.volume - now.volume) / now.area);
     const float allowed = std::clamp(wanted, -options.most_swell, options.most_swell);
     launcher.for_each(shapes.size(),
-                      SwellVertex{launcher.read(shapes), allowed - swell, launcher.write(mesh.points)});
-    swell = allowed;
+                      OffsetVertex{launcher.read(shapes), allowed - offset, launcher.write(mesh.points)});
+    offset = allowed;
   }
 }
 

@@ -1,3 +1,5 @@
+// Planes, and the segments in which they cut a mesh. A segment's ends are named by mesh edges, not by
+// positions, so that segments can be chained into loops exactly.
 #pragma once
 
 #include <cstdint>
@@ -6,7 +8,8 @@
 
 namespace kigata {
 
-/// The points where `dot(normal, point) == height`. `normal` has unit length.
+/// The points where `dot(normal, point) == height`. `normal` has unit length, and points from the side called
+/// behind to the side called before.
 struct Plane {
   Vec3d normal;
   double height = 0;
@@ -26,6 +29,7 @@ struct SectionSegment {
   bool operator==(const SectionSegment&) const = default;
 };
 
+/// The segments of all planes, in the order of their triangles. `by_plane` lists each plane's among them.
 struct DeviceSections {
   DeviceBuffer<SectionSegment> segments;
   DeviceIndexLists by_plane;

@@ -1,4 +1,7 @@
 // Cuts a mesh by many planes in one pass over its triangles, and measures the volume behind each.
+//
+// A vertex exactly on a plane counts as behind it. So every cut triangle has one edge that enters and one
+// that leaves, and its neighbours agree: a plane through vertices is no special case.
 #pragma once
 
 #include <span>
@@ -12,7 +15,7 @@
 namespace kigata::slice {
 
 /// A triangle and its corners' heights along a normal.
-struct Standing {
+struct TriangleHeights {
   Vec3<uint32_t> vertices;
   Vec3d heights;
 
@@ -34,7 +37,7 @@ struct Slicer {
   PointsView<const float> points;
   DeviceView<const uint32_t> corners;
   DeviceView<const Plane> planes;
-  DeviceView<const uint32_t> runs;
+  DeviceView<const uint32_t> runs;  ///< The first plane of each run, and then the number of planes.
 
   KIGATA_HD uint32_t first_at_least(double height, uint32_t begin, uint32_t end) const {
     while (begin < end) {
@@ -59,7 +62,7 @@ struct Slicer {
                           dot(normal, points[vertices.z].as<double>())};
       for (uint32_t plane = first_at_least(-largest(-heights), runs[run], runs[run + 1]);
            plane < runs[run + 1] && planes[plane].height < largest(heights); ++plane) {
-        visit(plane, Standing{vertices, heights});
+        visit(plane, TriangleHeights{vertices, heights});
       }
     }
   }
@@ -71,7 +74,8 @@ struct CountCuts {
 
   KIGATA_HD void operator()(size_t triangle) const {
     uint32_t count = 0;
-    slicer.for_each_cut(triangle, [&](uint32_t /*plane*/, const Standing& /*standing*/) { ++count; });
+    slicer.for_each_cut(triangle,
+                        [&](uint32_t /*plane*/, const TriangleHeights& /*cut_triangle*/) { ++count; });
     counts[triangle] = count;
   }
 };
@@ -84,8 +88,8 @@ struct EmitCuts {
 
   KIGATA_HD void operator()(size_t triangle) const {
     uint32_t at = offsets[triangle];
-    slicer.for_each_cut(triangle, [&](uint32_t plane, const Standing& standing) {
-      segments[at] = standing.cut_at(slicer.planes[plane].height);
+    slicer.for_each_cut(triangle, [&](uint32_t plane, const TriangleHeights& cut_triangle) {
+      segments[at] = cut_triangle.cut_at(slicer.planes[plane].height);
       planes[at++] = plane;
     });
   }
@@ -107,8 +111,9 @@ DeviceSections slice_mesh(const Launcher<System>& launcher, const DeviceMesh& me
 
   auto offsets = launcher.template allocate<uint32_t>(mesh.triangle_count());
   launcher.for_each(offsets.size(), CountCuts{slicer, launcher.write(offsets)});
+  constexpr uint64_t most_segments = max_triangles_in_memory / 4;
   const uint64_t count = launcher.sum(offsets);
-  if (count > max_triangles_in_memory / 4) throw TooLarge("the sections have too many segments");
+  if (count > most_segments) throw TooLarge("the sections have too many segments");
   launcher.exclusive_scan(offsets);
   auto segments = launcher.template allocate<SectionSegment>(count);
   auto plane_of = launcher.template allocate<uint32_t>(count);
@@ -120,6 +125,7 @@ DeviceSections slice_mesh(const Launcher<System>& launcher, const DeviceMesh& me
 /// The divergence theorem with a field along `across`, which lies in the planes: it has no flux through a
 /// cut, so no cap is needed.
 struct FluxBehind {
+  /// The triangles that one element sums for one plane. Fixed blocks keep the order of the additions fixed.
   static constexpr size_t block_triangles = 512;
 
   PointsView<const float> points;
@@ -132,13 +138,15 @@ struct FluxBehind {
     return dot(cross(b - a, c - a), across) * dot((a + b + c) / 3 - centre, across) / 2;
   }
 
-  /// Of the tip that a plane cuts off, where `lone` is the only corner on its side.
+  /// Returns the flux through the tip that a plane cuts off a triangle, where `lone` is the only corner on
+  /// its side.
   KIGATA_HD double tip(Vec3d lone, Vec3d next, Vec3d previous, double height) const {
     const double rise = height - dot(normal, lone);
     return flux(lone, lone + (next - lone) * (rise / dot(normal, next - lone)),
                 lone + (previous - lone) * (rise / dot(normal, previous - lone)));
   }
 
+  /// Returns the flux through the part behind a plane of the triangle whose corners start at `first`.
   KIGATA_HD double behind(size_t first, double height) const {
     const auto point = [&](size_t corner) { return points[corners[first + corner % 3]].as<double>(); };
     uint32_t sides = 0;
@@ -171,6 +179,7 @@ std::vector<double> volumes_behind(const Launcher<System>& launcher, const Devic
   auto sums = launcher.template allocate<double>((mesh.triangle_count() / FluxBehind::block_triangles + 1) *
                                                  heights.size());
   if (sums.size() > UINT32_MAX) throw TooLarge("there are too many planes");
+  // Any direction in the planes will do. It is made from an axis that is well away from the normal.
   const Vec3d across = normalized(cross(normal, std::abs(normal.x) < 0.9 ? Vec3d{1, 0, 0} : Vec3d{0, 0, 1}));
   launcher.for_each(sums.size(), FluxBehind{launcher.read(mesh.points), launcher.read(mesh.corners), normal,
                                             across, centre, launcher.read(on_device), launcher.write(sums)});

@@ -1,5 +1,9 @@
 // The conjugate gradient method with a diagonal preconditioner, for three right-hand sides at once: the
 // matrix is read once for all, and each of its entries is one vector operation.
+//
+// The steps are those of Shewchuk, "An Introduction to the Conjugate Gradient Method Without the Agonizing
+// Pain", appendix B3, from a first guess of zero. Each functor also sums the dot product that the next step
+// needs, so an iteration is three passes over the vectors.
 #pragma once
 
 #include <algorithm>
@@ -39,19 +43,20 @@ struct MatrixView {
   DeviceView<const float> values;
 };
 
+/// Sets the preconditioner M to the inverse of the diagonal, x = 0, r = b and d = M r, and sums r . M r.
 struct Start {
   MatrixView matrix;
   PointsView<const float> sides;
-  DeviceView<float> scales;
+  DeviceView<float> preconditioner;
   DeviceView<Lanes> solution, residual, direction, sums;
 
   KIGATA_HD void operator()(size_t block) const {
     Lanes::Values sum{};
-    for (size_t row = block * block_rows; row < end_of_block(block, scales.size()); ++row) {
+    for (size_t row = block * block_rows; row < end_of_block(block, preconditioner.size()); ++row) {
       float diagonal = 0;
       for (uint32_t k = matrix.offsets[row]; k < matrix.offsets[row + 1]; ++k)
         diagonal += matrix.columns[k] == row ? matrix.values[k] : 0;
-      const float scale = scales[row] = diagonal > 0 ? 1 / diagonal : 0;
+      const float scale = preconditioner[row] = diagonal > 0 ? 1 / diagonal : 0;
       const Lanes::Values side{sides.x[row], sides.y[row], sides.z[row], 0};
       solution[row] = {Lanes::Values{}};
       residual[row] = {side};
@@ -62,7 +67,7 @@ struct Start {
   }
 };
 
-/// The matrix times the direction, and the dot product of the two. Without `Multiplies`, the first is given.
+/// Computes q = A d and sums d . q. Without `Multiplies`, a library has already computed q.
 template <bool Multiplies>
 struct Product {
   MatrixView matrix;
@@ -78,7 +83,7 @@ struct Product {
     sums[block] = {sum};
   }
 
-  /// Two sums, so that an addition need not wait for the last.
+  /// Keeps two partial sums, so that an addition need not wait for the one before.
   KIGATA_HD Lanes::Values times_row(size_t row) const {
     Lanes::Values even{};
     Lanes::Values odd{};
@@ -92,32 +97,34 @@ struct Product {
   }
 };
 
+/// Computes x += alpha d and r -= alpha q, and sums r . M r.
 struct Advance {
-  Lanes step;
-  DeviceView<const float> scales;
+  Lanes alpha;
+  DeviceView<const float> preconditioner;
   DeviceView<const Lanes> direction, product;
   DeviceView<Lanes> solution, residual, sums;
 
   KIGATA_HD void operator()(size_t block) const {
     Lanes::Values sum{};
-    for (size_t row = block * block_rows; row < end_of_block(block, scales.size()); ++row) {
-      const Lanes::Values left = residual[row].all + product[row].all * (step.all * -1.0F);
-      solution[row] = {solution[row].all + direction[row].all * step.all};
-      residual[row] = {left};
-      sum = sum + left * left * scales[row];
+    for (size_t row = block * block_rows; row < end_of_block(block, preconditioner.size()); ++row) {
+      const Lanes::Values remaining = residual[row].all + product[row].all * (alpha.all * -1.0F);
+      solution[row] = {solution[row].all + direction[row].all * alpha.all};
+      residual[row] = {remaining};
+      sum = sum + remaining * remaining * preconditioner[row];
     }
     sums[block] = {sum};
   }
 };
 
-struct Turn {
-  Lanes kept;
-  DeviceView<const float> scales;
+/// Computes d = M r + beta d.
+struct UpdateDirection {
+  Lanes beta;
+  DeviceView<const float> preconditioner;
   DeviceView<const Lanes> residual;
   DeviceView<Lanes> direction;
 
   KIGATA_HD void operator()(size_t row) const {
-    direction[row] = {residual[row].all * scales[row] + direction[row].all * kept.all};
+    direction[row] = {residual[row].all * preconditioner[row] + direction[row].all * beta.all};
   }
 };
 
@@ -136,10 +143,12 @@ inline Vec3d total_of(const HostBuffer<Lanes>& sums) {
   return total;
 }
 
-/// Zero in a lane that has converged.
-inline Lanes ratio_of(Vec3d above, Vec3d below) {
+/// Divides lane by lane. A lane whose denominator has vanished has converged, and gets zero so that it stays
+/// put.
+inline Lanes ratio_of(Vec3d numerator, Vec3d denominator) {
+  constexpr double vanishing = 1e-30;
   const auto ratio = [&](int lane) {
-    return below[lane] > 1e-30 ? static_cast<float>(above[lane] / below[lane]) : 0.0F;
+    return denominator[lane] > vanishing ? static_cast<float>(numerator[lane] / denominator[lane]) : 0.0F;
   };
   return {Lanes::Values{ratio(0), ratio(1), ratio(2), 0}};
 }
@@ -172,26 +181,26 @@ DevicePoints conjugate_gradient(const Launcher<System>& launcher, const DeviceSp
   DeviceBuffer<Lanes> residual = vector();
   DeviceBuffer<Lanes> direction = vector();
   DeviceBuffer<Lanes> product = vector();
-  auto scales = launcher.template allocate<float>(rows);
+  auto preconditioner = launcher.template allocate<float>(rows);
   auto sums = launcher.template allocate<Lanes>((rows + block_rows - 1) / block_rows);
   const auto total = [&] { return total_of(launcher.memory().download(sums)); };
   const auto multiply =
       bind_product(launcher, matrix, launcher.read(direction), launcher.write(product), launcher.write(sums));
 
-  launcher.for_each(sums.size(),
-                    Start{matrix, launcher.read(sides), launcher.write(scales), launcher.write(solution),
-                          launcher.write(residual), launcher.write(direction), launcher.write(sums)});
+  launcher.for_each(sums.size(), Start{matrix, launcher.read(sides), launcher.write(preconditioner),
+                                       launcher.write(solution), launcher.write(residual),
+                                       launcher.write(direction), launcher.write(sums)});
   Vec3d error = total();
   const double goal = limits.tolerance * limits.tolerance * largest(error);
   for (int iteration = 0; iteration < limits.iterations && largest(error) > goal; ++iteration) {
     multiply();
     launcher.for_each(sums.size(),
-                      Advance{ratio_of(error, total()), launcher.read(scales), launcher.read(direction),
-                              launcher.read(product), launcher.write(solution), launcher.write(residual),
-                              launcher.write(sums)});
+                      Advance{ratio_of(error, total()), launcher.read(preconditioner),
+                              launcher.read(direction), launcher.read(product), launcher.write(solution),
+                              launcher.write(residual), launcher.write(sums)});
     const Vec3d before = std::exchange(error, total());
-    launcher.for_each(rows, Turn{ratio_of(error, before), launcher.read(scales), launcher.read(residual),
-                                 launcher.write(direction)});
+    launcher.for_each(rows, UpdateDirection{ratio_of(error, before), launcher.read(preconditioner),
+                                            launcher.read(residual), launcher.write(direction)});
   }
   DevicePoints result = launcher.allocate_points(rows);
   launcher.for_each(rows, Unpack{launcher.read(solution), launcher.write(result)});

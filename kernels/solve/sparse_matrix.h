@@ -1,10 +1,11 @@
+// Sparse matrices in compressed sparse row form, and the limits of the iterative solver.
 #pragma once
 
 #include "kernels/core/geometry_buffers.h"
 
 namespace kigata {
 
-/// Compressed rows: row i has `values[k]` in column `rows.items[k]`, for k in its range of `rows.offsets`.
+/// Row i has `values[k]` in column `rows.items[k]`, for each k in its range of `rows.offsets`.
 struct SparseMatrix {
   IndexLists rows;
   HostBuffer<float> values;
@@ -20,8 +21,11 @@ inline DeviceSparseMatrix upload(const DeviceMemory& device, const SparseMatrix&
           device.upload(matrix.values)};
 }
 
+/// The solver stops at whichever limit it meets first.
 struct SolveLimits {
-  double tolerance = 1e-3;  ///< Of the residual, relative to the largest right-hand side.
+  /// The residual to reach, relative to the largest right-hand side. Both are measured in the norm that the
+  /// inverse of the diagonal weights.
+  double tolerance = 1e-3;
   int iterations = 300;
 };
 

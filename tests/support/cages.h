@@ -14,7 +14,7 @@ inline Cage cage_of(std::vector<Vec3d> points, const std::vector<std::vector<uin
   return cage;
 }
 
-/// From -1 to 1.
+/// A cube from -1 to 1 along each axis.
 inline Cage cube_cage() {
   return cage_of(
       {{-1, -1, -1}, {1, -1, -1}, {1, 1, -1}, {-1, 1, -1}, {-1, -1, 1}, {1, -1, 1}, {1, 1, 1}, {-1, 1, 1}},
@@ -43,6 +43,7 @@ inline Cage dome_cage(uint32_t valence, bool is_closed = true) {
   return cage;
 }
 
+/// Moves every coordinate by a seeded random amount of at most `by`.
 inline Cage shaken(Cage cage, double by, uint32_t seed) {
   std::mt19937 random(seed);
   const auto any = [&] { return by * (static_cast<double>(random() % 2001) / 1000 - 1); };
@@ -50,7 +51,7 @@ inline Cage shaken(Cage cage, double by, uint32_t seed) {
   return cage;
 }
 
-/// `around` by `across` quads.
+/// A torus about the z axis, of `around` by `across` quads. `thickness` is the radius of its tube.
 inline Cage torus_cage(uint32_t around, uint32_t across, double radius, double thickness) {
   Cage cage;
   const auto at = [&](uint32_t i, uint32_t j) { return i % around * across + j % across; };

@@ -1,3 +1,4 @@
+// Assertions and small helpers that the C++ tests of every group share.
 #pragma once
 
 #include <gmock/gmock.h>
@@ -43,7 +44,7 @@ std::string refusal_of(const Work& work) {
   return "(nothing was refused)";
 }
 
-/// Works also with more threads than there are cores.
+/// Returns `work()` as run on `count` threads, which may be more than there are cores.
 template <class Work>
 auto with_threads(int count, const Work& work) {
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, static_cast<size_t>(count));

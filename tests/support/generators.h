@@ -12,9 +12,11 @@
 
 namespace kigata::test {
 
+/// Draws from 0 up to `end`. The fixed size keeps RapidCheck from favouring small values in its early cases.
 inline uint32_t any_below(uint32_t end) { return *rc::gen::resize(100, rc::gen::inRange(0U, end)); }
 
-/// Sheared, maybe mirrored, with uneven steps, and up to 1.5 m from the origin.
+/// Returns a grid that is sheared, maybe mirrored, with uneven steps, and up to 1.5 m from the origin along
+/// each axis.
 inline Geometry any_geometry(GridSize size) {
   const auto any = [](double low, double high) { return low + (high - low) * any_below(17) / 16; };
   const double hand = any_below(2) == 0 ? 1 : -1;

@@ -1,3 +1,4 @@
+// The entry point of the C++ tests. It seeds RapidCheck, so that every run tries the same cases.
 #include <gtest/gtest.h>
 
 #include <cstdlib>

@@ -11,6 +11,8 @@ namespace kigata::test {
 
 namespace far = OpenSubdiv::Far;
 
+/// Returns OpenSubdiv's refinement of a cage to `levels`, with the rules for borders and corners that Kigata
+/// uses.
 inline std::unique_ptr<far::TopologyRefiner> peer_refiner(const Cage& cage, int levels) {
   std::vector<int> sides, ends;
   std::vector<float> sharpnesses;

@@ -1,3 +1,4 @@
+// Runs Kigata's own parsers on bytes in memory, for the tests and fuzzers that samples.h serves.
 #include <sys/mman.h>
 
 #include <map>
@@ -25,6 +26,7 @@ InputFile file_holding(std::string_view bytes) {
   return {std::move(descriptor), 0, bytes.size()};
 }
 
+/// A folder in which every name exists and holds the same bytes.
 class EchoFolder final : public Folder {
  public:
   explicit EchoFolder(std::string_view bytes) : file_(file_holding(bytes)) {}
@@ -43,6 +45,8 @@ void mesh_if_small(const VolumePtr& volume) {
   if (!check_mesh(mesh).keeps_promise()) throw std::logic_error("the promise is broken");
 }
 
+/// Reads the bytes as DICOM slices of twelve floats each (position, orientation, spacing and series), and
+/// sorts them into stacks.
 void stack_slices(std::string_view bytes) {
   using Numbers = std::array<float, 12>;
   std::vector<dicom::Slice> slices;

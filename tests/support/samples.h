@@ -11,7 +11,7 @@
 namespace kigata::test {
 
 struct Sample {
-  std::string parser;
+  std::string parser;  ///< The name that the functions below take, such as "ply".
   std::string bytes;
 };
 
@@ -25,9 +25,10 @@ std::vector<Sample> volume_samples();
 /// All of those, and input for the parts of the DICOM reader that are ours.
 std::vector<Sample> all_samples();
 
+/// Runs the named mesh parser, which throws InputError if it refuses the bytes.
 Mesh parse_mesh(std::string_view parser, std::string_view bytes);
 
-/// Any file that the header names has the same bytes.
+/// The same for a volume. Any data file that the header names has the same bytes as the header.
 VolumePtr parse_volume(std::string_view parser, std::string_view bytes);
 
 /// Parses `bytes` and uses the result, as the program would. Returns false if they are refused with an

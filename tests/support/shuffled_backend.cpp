@@ -1,3 +1,5 @@
+// Each device buffer is a mapping of its own, filled with rubbish, and accessible only while a kernel or a
+// transfer runs. So reading it from host code is a segmentation fault.
 #include "tests/support/shuffled_backend.h"
 
 #include <sys/mman.h>

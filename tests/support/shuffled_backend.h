@@ -1,3 +1,4 @@
+// Back ends that show, on a CPU, the faults that otherwise only a GPU would.
 #pragma once
 
 #include "kernels/backend/backend.h"
@@ -8,7 +9,7 @@ namespace kigata::test {
 /// holds rubbish, and host code that touches device memory crashes. For one thread.
 const Backend& shuffled_backend();
 
-/// The same, but its volumes are wrong in the last place.
+/// The same, but its volumes are wrong in the last place, to test that a faulty device is noticed.
 const Backend& miscounting_backend();
 
 }  // namespace kigata::test

@@ -1,3 +1,4 @@
+// A fresh folder for one test's files, which is removed with all that it holds when the test ends.
 #pragma once
 
 #include <cstdlib>

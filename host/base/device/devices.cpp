@@ -10,6 +10,7 @@ namespace kigata {
 namespace {
 
 void require_agreement(const Backend& gpu) {
+  // In voxels: small, because every job that uses a GPU waits for the trials.
   constexpr uint32_t small_side = 24;
   for (const Trial& trial : run_trials(gpu, cpu_backend(), small_side)) {
     if (!trial.agrees)
@@ -41,6 +42,7 @@ Devices::Devices(DeviceRequest request, Feedback& feedback, std::function<Gpus()
 }
 
 const Backend* Devices::gpu_for(double cpu_seconds) {
+  // A round estimate of loading CUDA and running the trials, not a measurement.
   constexpr double seconds_to_start_a_gpu = 1;
   if (request_ == DeviceRequest::cuda) return gpu_;
   if (request_ == DeviceRequest::cpu ||

@@ -1,3 +1,4 @@
+// The choice between the CPU and a GPU for each piece of work, and the return to the CPU when a GPU fails.
 #pragma once
 
 #include <cstdint>
@@ -12,6 +13,7 @@
 
 namespace kigata {
 
+/// What the user asked for. `automatic` takes a GPU only for long work, and only if it passes the trials.
 enum class DeviceRequest : uint8_t { automatic, cpu, cuda };
 
 struct Gpus {
@@ -19,13 +21,14 @@ struct Gpus {
   std::vector<std::string> names;  ///< The back end uses the first.
 };
 
-/// Throws DeviceError with the reason if no GPU is usable.
+/// Loads the CUDA module. Throws DeviceError with the reason if no GPU is usable.
 Gpus open_gpus();
 
 /// Chooses the device for each piece of a job's work.
 class Devices {
  public:
-  /// Throws InputError if `cuda` is requested and no GPU is usable.
+  /// If `cuda` is requested, throws InputError when no GPU is usable and DeviceError when it fails the
+  /// trials. `feedback` must outlive this. Tests pass their own `open`.
   Devices(DeviceRequest request, Feedback& feedback, std::function<Gpus()> open = open_gpus);
 
   /// Returns `work(backend)`. `cpu_seconds` is a guess at the whole stage's time on one core, which decides

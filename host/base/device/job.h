@@ -1,3 +1,4 @@
+// The context that long-running functions take: where to report, which device to use, and how much memory.
 #pragma once
 
 #include <cstdint>
@@ -14,7 +15,9 @@ struct Job {
 
   Feedback feedback;
   Devices devices;
-  uint64_t memory = available_memory() / 4 * 3;  ///< The most that voxels and meshes may take at once.
+  /// The most bytes that voxels and meshes may take at once. The default leaves a quarter for everything
+  /// else.
+  uint64_t memory = available_memory() / 4 * 3;
 };
 
 }  // namespace kigata

@@ -1,3 +1,6 @@
+// Each trial has two checks. Equal bytes on both back ends catch a fault of the device or its compiler, and a
+// known property of a ball catches a fault that both share. The tolerances allow for the ball's facets at the
+// smallest size that is used.
 #include "host/base/device/trials.h"
 
 #include <algorithm>
@@ -15,11 +18,13 @@ struct Ball {
   Ball(const Backend& device, uint32_t side) : backend(device), radius(0.4 * side) {
     // Off the centre, so that the ball has none of the grid's symmetries.
     const Vec3d corner = Vec3d{-0.49, -0.48, -0.47} * side;
+    // The voxels hold the signed distance, scaled so that integers keep its fractions.
+    constexpr double values_per_voxel = 100;
     const GridSize size{side, side, side};
     HostBuffer<int16_t> voxels(size.voxels());
     for (uint32_t i = 0; i < voxels.size(); ++i) {
       const Vec3<uint32_t> voxel{i % side, i / side % side, i / side / side};
-      voxels[i] = static_cast<int16_t>(100 * (radius - length(corner + voxel.as<double>())));
+      voxels[i] = static_cast<int16_t>(values_per_voxel * (radius - length(corner + voxel.as<double>())));
     }
     GridPlacement placement{.margin = 1e-3F};
     for (uint32_t plane = 0; plane < side + 2; ++plane)
@@ -70,12 +75,14 @@ void add_surface_trials(Trials& trials) {
         return std::pair(download(ball.backend, mesh.points), ball.backend.download(mesh.corners));
       },
       [](const Ball& ball, const auto& mesh) {
+        // Euler's formula for a triangulated sphere.
         return ball.is_on_surface(mesh.first) && mesh.second.size() / 3 == 2 * mesh.first.size() - 4;
       });
   trials.add(
       "polygons",
       [](const Ball& ball) { return download(ball.backend, ball.backend.native_polygons(ball.field)); },
       [](const Ball& ball, const IndexLists& polygons) {
+        // Every vertex is in exactly four polygons.
         return polygons.items.size() == 4 * ball.mesh.points.size();
       });
   trials.add(
@@ -112,7 +119,7 @@ void add_mesh_trials(Trials& trials) {
 DevicePointGrid grid_of(const Ball& ball) {
   const Vec3d corner = Vec3d{1, 1, 1} * ball.radius;
   return ball.backend.index_points(ball.mesh.points,
-                                   GridFrame::round(-corner, corner, ball.mesh.points.size()));
+                                   GridFrame::covering(-corner, corner, ball.mesh.points.size()));
 }
 
 /// Whether the solver finds the ball's points from their product with a matrix of three diagonals.
@@ -167,6 +174,7 @@ void add_slicing_trials(Trials& trials) {
         return std::pair(ball.backend.download(sections.segments), download(ball.backend, sections.by_plane));
       },
       [](const Ball& ball, const auto& sections) {
+        // A great circle crosses about one cell for each unit of its length. The second plane misses.
         return static_cast<double>(sections.second[0].size()) > 6 * ball.radius && sections.second[1].empty();
       });
   trials.add(

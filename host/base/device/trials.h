@@ -1,3 +1,4 @@
+// A self-test of a back end. A GPU must pass it before it is trusted with a user's data.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +12,7 @@ namespace kigata {
 struct Trial {
   std::string kernel;
   bool agrees = false;
-  double milliseconds = 0;  ///< With the download of its result.
+  double milliseconds = 0;  ///< The kernel's time, including the download of its result.
 };
 
 /// Runs every kernel on a ball in a cube of `side` voxels. A kernel agrees if it gives the same bytes as

@@ -1,3 +1,4 @@
+// The errors that blame the input or the request, not the program. Their messages are shown to the user.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// Warnings, progress and timings, collected while a job runs for its front end to show.
 #pragma once
 
 #include <chrono>
@@ -28,11 +29,12 @@ class Feedback {
     size_t outer_;
   };
 
-  /// A repeated warning is kept once.
+  /// Records a warning, which should be whole sentences. A repeated warning is kept once.
   void warn(std::string message);
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   void on_progress(ProgressHandler handler) { progress_ = std::move(handler); }
+  /// Tells the handler, if there is one, that `fraction` of `task` is done, from 0 to 1.
   void progress(std::string_view task, double fraction) const {
     if (progress_) progress_(task, fraction);
   }
@@ -43,6 +45,8 @@ class Feedback {
  private:
   static constexpr size_t no_step = ~size_t{0};
 
+  /// Charges the time since the last switch to the running step, starts `step`, and returns the one it
+  /// stopped.
   size_t switch_to(size_t step) noexcept;
 
   std::vector<std::string> warnings_;

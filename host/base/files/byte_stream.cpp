@@ -1,3 +1,5 @@
+// DEFLATE is decoded by ISA-L and bzip2 by libbz2. Both are fed a block at a time, so the memory used does
+// not depend on the file's size.
 #include "host/base/files/byte_stream.h"
 
 #include <bzlib.h>
@@ -13,7 +15,7 @@ namespace {
 
 constexpr size_t block_bytes = size_t{256} << 10;
 
-/// Both libraries count in 32 bits.
+/// Returns how much of `bytes` to offer in one call, because both libraries count in 32 bits.
 uint32_t step_for(std::span<std::byte> bytes) {
   return static_cast<uint32_t>(std::min(bytes.size(), size_t{1} << 30));
 }
@@ -47,7 +49,7 @@ class BlockReader {
  public:
   explicit BlockReader(InputFile file) : file_(std::move(file)), block_(block_bytes) {}
 
-  /// Empty at the end.
+  /// Returns the next block, which is empty at the end of the file and valid until the next call.
   std::span<std::byte> next() {
     const std::span<std::byte> bytes(block_.data(), std::min<uint64_t>(block_.size(), file_.size() - at_));
     file_.read(at_, bytes);
@@ -193,7 +195,9 @@ std::unique_ptr<ByteStream> open_stream(const InputFile& file, Compression compr
 }
 
 uint64_t largest_expansion(uint64_t size, Compression compression) {
+  // DEFLATE's longest match is 258 bytes and takes at least two bits.
   constexpr uint64_t deflate_ratio = 1032;
+  // A bzip2 block holds at most about 46 MB of one repeated byte, in a little over 30 bytes.
   constexpr uint64_t bzip2_ratio = 1'500'000;
   if (compression == Compression::none) return size;
   const uint64_t ratio = compression == Compression::bzip2 ? bzip2_ratio : deflate_ratio;

@@ -1,3 +1,4 @@
+// Adapts an InputFile to the standard streams.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +9,7 @@
 
 namespace kigata {
 
-/// An InputFile for libraries that read from a std::istream.
+/// A seekable, read-only buffer, for libraries that read from a std::istream.
 class FileStreamBuffer final : public std::streambuf {
  public:
   explicit FileStreamBuffer(InputFile file) : file_(std::move(file)) {
@@ -21,6 +22,7 @@ class FileStreamBuffer final : public std::streambuf {
  protected:
   std::streamsize xsgetn(char* bytes, std::streamsize count) override {
     const std::streamsize got = std::streambuf::xsgetn(bytes, count);
+    // A reader may run off the end of a sound file by looking for one more header, which in DICOM is 8 bytes.
     constexpr std::streamsize stray_bytes = 8;
     was_cut_short_ = was_cut_short_ || (got < count && count > stray_bytes);
     return got;

@@ -27,6 +27,7 @@ GzipWriter::GzipWriter(OutputFile& file) : file_(file), state_(std::make_unique<
 GzipWriter::~GzipWriter() = default;
 
 void GzipWriter::append(std::string_view bytes) {
+  // ISA-L counts in 32 bits.
   constexpr size_t step = size_t{1} << 30;
   for (size_t at = 0; at < bytes.size(); at += step) deflate(bytes.substr(at, step), false);
 }

@@ -1,3 +1,4 @@
+// Streaming gzip compression into an output file, by ISA-L.
 #pragma once
 
 #include <memory>
@@ -7,7 +8,7 @@
 
 namespace kigata {
 
-/// Appends one gzip member to a file.
+/// Appends one gzip member to a file, which must outlive the writer.
 class GzipWriter {
  public:
   explicit GzipWriter(OutputFile& file);
@@ -16,6 +17,7 @@ class GzipWriter {
   ~GzipWriter();
 
   void append(std::string_view bytes);
+  /// Writes what is buffered, and the checksum. Without this call the member is incomplete.
   void finish();
 
  private:

@@ -1,3 +1,6 @@
+// The content is written to a nameless file in the target's folder. Committing links it under a temporary
+// name and renames that over the target, because a link cannot replace a file and a rename does so
+// atomically.
 #include "host/base/files/output_file.h"
 
 #include <fcntl.h>
@@ -18,6 +21,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Read and write for all, which the user's umask then narrows.
 constexpr mode_t default_permissions = 0666;
 
 [[noreturn]] void fail_to_write(const std::string& name) {

@@ -1,3 +1,6 @@
+// There are two layers. Kigata's own file classes compare each path with the allowed folders, which gives a
+// clear message on any kernel but does not follow links. Landlock, where the kernel has it, enforces the
+// limit on every call that opens a file, whoever makes it.
 #include "host/base/process/confinement.h"
 
 #include <fcntl.h>
@@ -28,6 +31,7 @@ bool lies_within(const std::filesystem::path& path, const std::filesystem::path&
 }
 
 void have_kernel_confine(const std::filesystem::path& folder) {
+  // All the rights of Landlock's first version, of which MAKE_SYM is the highest bit.
   constexpr uint64_t everything = (LANDLOCK_ACCESS_FS_MAKE_SYM << 1) - 1;
   constexpr uint64_t reading =
       LANDLOCK_ACCESS_FS_READ_FILE | LANDLOCK_ACCESS_FS_READ_DIR | LANDLOCK_ACCESS_FS_EXECUTE;

@@ -1,3 +1,4 @@
+// Ownership of a POSIX file descriptor.
 #pragma once
 
 #include <unistd.h>
@@ -6,7 +7,7 @@
 
 namespace kigata {
 
-/// Owns a POSIX file descriptor.
+/// Closes its descriptor when it is destroyed. A negative number, as a failed `open` returns, means none.
 class Descriptor {
  public:
   explicit Descriptor(int number = -1) : number_(number) {}

@@ -42,6 +42,7 @@ uint64_t control_group_limit() {
   return limit;
 }
 
+/// Returns `limit` less the usage that /proc/self/status gives, in KiB, under `usage_key`.
 uint64_t left_of(uint64_t limit, std::string_view usage_key) {
   return limit - std::min(limit, 1024 * number_in("/proc/self/status", usage_key).value_or(0));
 }
@@ -56,6 +57,7 @@ uint64_t available_memory() {
 }
 
 void require_memory(uint64_t bytes, std::string_view purpose) {
+  // Asking reads several of the kernel's files, which would slow the many small requests.
   constexpr uint64_t not_worth_asking = uint64_t{64} << 20;
   if (bytes < not_worth_asking) return;
   if (const uint64_t available = available_memory(); bytes > available) {
@@ -72,7 +74,9 @@ uint64_t parse_byte_count(std::string_view text) {
   const bool is_known = power != std::string_view::npos &&
                         (unit.size() <= 1 || unit.substr(1) == "b" || unit.substr(1) == "ib");
   const double bytes = count && is_known ? std::ldexp(*count, 10 * static_cast<int>(power)) : 0;
-  if (bytes < 1 || bytes > 1e18)
+  // Safely within 64 bits.
+  constexpr double most_bytes = 1e18;
+  if (bytes < 1 || bytes > most_bytes)
     throw NamedInputError("'{}' is not an amount of memory. Write it like 512M or 4G.", text);
   return static_cast<uint64_t>(bytes);
 }
@@ -81,6 +85,7 @@ std::string describe_byte_count(uint64_t bytes) {
   if (bytes < 1000) return fmt::format("{} bytes", bytes);
   auto amount = static_cast<double>(bytes) / 1024;
   std::string_view prefixes = "KMGTPE";
+  // From 999.5 on, three digits would round to "1e+03".
   while (amount >= 999.5) {
     amount /= 1024;
     prefixes.remove_prefix(1);

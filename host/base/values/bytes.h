@@ -13,6 +13,7 @@ namespace kigata {
 
 static_assert(std::endian::native == std::endian::little, "writers store numbers as they are in memory");
 
+/// Reads a T from `sizeof(T)` bytes, which the caller must have checked are there.
 template <class T>
 T load(const void* from, bool big_endian = false) {
   std::array<std::byte, sizeof(T)> bytes;
@@ -21,13 +22,14 @@ T load(const void* from, bool big_endian = false) {
   return std::bit_cast<T>(bytes);
 }
 
-/// Returns the end of what it stored.
+/// Writes `value` in little-endian order, and returns the end of what it wrote.
 template <class T>
 char* store(char* to, const T& value) {
   std::memcpy(to, &value, sizeof(T));
   return to + sizeof(T);
 }
 
+/// Views the bytes of one object; `bytes_in` views those of a contiguous range's elements. Neither copies.
 template <class T>
 std::string_view bytes_of(const T& value) {
   return {reinterpret_cast<const char*>(&value), sizeof(T)};

@@ -24,8 +24,11 @@ double srgb_from_linear(double channel) {
 Colour distinct_colour(int64_t index) {
   // Steps of the golden angle never bring two hues together.
   const double hue = static_cast<double>(index - 1) * (2 - std::numbers::phi);
+  // Each channel stays between 0.37 and 0.91: light enough to show shading, and short of white.
+  constexpr double mean = 0.64;
+  constexpr double amplitude = 0.27;
   const auto channel = [&](double phase) {
-    return 0.64 + 0.27 * std::cos(2 * std::numbers::pi * (hue - phase));
+    return mean + amplitude * std::cos(2 * std::numbers::pi * (hue - phase));
   };
   return colour_from(channel(0), channel(1.0 / 3), channel(2.0 / 3), 1);
 }

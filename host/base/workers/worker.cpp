@@ -1,3 +1,6 @@
+// The parent and its worker talk over a socket pair, one request and one reply at a time. The file travels as
+// an open descriptor (SCM_RIGHTS), so the worker needs no path and reads the very file that the parent
+// checked.
 #include "host/base/workers/worker.h"
 
 #include <fcntl.h>

@@ -24,12 +24,14 @@ struct WorkerRequest {
 /// One worker process, started on first use and again after a crash. For one thread at a time.
 class Worker {
  public:
+  /// `program` is the name of an executable in `module_folder()`.
   explicit Worker(std::string program) : program_(std::move(program)) {}
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
   ~Worker() { stop(); }
 
-  /// Throws InputError if the worker rejects the file, crashes on it or takes too long.
+  /// Returns the worker's answer. Throws InputError if the worker rejects the file, crashes on it or takes
+  /// too long, and ModuleError if it cannot be started.
   HostBuffer<char> ask(const WorkerRequest& request, const InputFile& file);
 
  private:
@@ -44,16 +46,17 @@ class Worker {
 /// The wire format. The file's descriptor travels with a request; the payload follows a reply.
 namespace worker_wire {
 
+/// The descriptor at which a worker finds its socket: the first after the standard streams.
 inline constexpr int socket_number = 3;
 
 struct Request {
   WorkerRequest what;
-  uint64_t start, size;
+  uint64_t start, size;  ///< The range of the file to work on, in bytes.
 };
 
 struct Reply {
-  uint64_t size;
-  uint64_t is_error;
+  uint64_t size;      ///< The bytes of payload that follow.
+  uint64_t is_error;  ///< If not zero, the payload is a message for the user.
 };
 
 /// Each returns false if the other side is gone.

@@ -21,12 +21,16 @@ void set_soft_limit(int resource, uint64_t value) {
   setrlimit(resource, &limit);
 }
 
+/// The allowances are meant to be far above what a sound file needs, so that only a runaway decoder meets
+/// them.
 void limit_resources(uint64_t file_size, uint64_t expansion, [[maybe_unused]] uint64_t most_memory) {
   constexpr uint64_t base_seconds = 5;
   constexpr uint64_t slowest_bytes_per_second = 200'000;
+  constexpr uint64_t base_bytes = uint64_t{256} << 20;
+  // The limit is on the process's total, so it moves on with every request.
   const auto used_seconds = static_cast<uint64_t>(std::clock() / CLOCKS_PER_SEC);
   set_soft_limit(RLIMIT_CPU, used_seconds + base_seconds + file_size / slowest_bytes_per_second);
-  [[maybe_unused]] const uint64_t memory = (uint64_t{256} << 20) + expansion * file_size;
+  [[maybe_unused]] const uint64_t memory = base_bytes + expansion * file_size;
 #ifndef KIGATA_SANITIZED  // AddressSanitizer reserves terabytes.
   set_soft_limit(RLIMIT_DATA, std::min(memory, most_memory));
 #endif
@@ -38,6 +42,7 @@ int serve_requests(const WorkerHandler& handle, uint64_t expansion) {
   using namespace worker_wire;
   set_soft_limit(RLIMIT_CORE, 0);  // A core file would hold patient data.
   const uint64_t most_memory = available_memory();
+  // The greeting that the parent waits for. Any byte will do.
   if (!send_all(socket_number, "K")) return 2;
 
   Request request{};

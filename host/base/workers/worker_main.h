@@ -1,3 +1,4 @@
+// The worker's side of worker.h: the loop that receives requests and answers them under limits.
 #pragma once
 
 #include <functional>
@@ -7,7 +8,8 @@
 
 namespace kigata {
 
-/// Answers a request, or throws.
+/// Returns the answer to a request. An exception's message goes back to the parent, which throws it as an
+/// InputError.
 using WorkerHandler = std::function<std::string(const WorkerRequest&, const InputFile&)>;
 
 /// The main function of a worker. It serves until its parent goes. Each request gets memory and processor

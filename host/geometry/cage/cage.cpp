@@ -16,7 +16,8 @@ std::span<const uint32_t> polygon_of(const Mesh& mesh, size_t face) {
   return mesh.polygons.size() > 0 ? mesh.polygons[face] : std::span(mesh.corners).subspan(3 * face, 3);
 }
 
-/// Vertex v becomes `merged[v]`. Those that are then in use keep their order.
+/// Builds a cage in which vertex v of the mesh is replaced by `merged[v]`. The vertices that are then in use
+/// keep their order, and faces left with fewer than three corners are dropped.
 Cage cage_with(const Mesh& mesh, std::span<const uint32_t> merged) {
   Cage cage{.space = mesh.space};
   std::vector<uint32_t> face;
@@ -85,7 +86,9 @@ Box bounding_box(std::span<const Vec3d> points) {
 }
 
 Vec3d origin_for(const Box& box) {
-  return largest(abs(box.centre())) < 256 * box.diagonal() ? Vec3d{} : box.centre();
+  // At this distance, the offset costs 8 of a float's 24 bits.
+  constexpr double most_diagonals_away = 256;
+  return largest(abs(box.centre())) < most_diagonals_away * box.diagonal() ? Vec3d{} : box.centre();
 }
 
 Points points_from(std::span<const Vec3d> positions, Vec3d origin) {

@@ -9,6 +9,8 @@
 
 namespace kigata {
 
+/// Its faces have any number of sides from three. Its points are absolute positions in millimetres, in
+/// double, so unlike a Mesh it needs no origin.
 struct Cage {
   std::vector<Vec3d> points;
   std::vector<uint32_t> starts{0};  ///< Face f has the corners from `starts[f]` up to `starts[f + 1]`.
@@ -16,7 +18,8 @@ struct Cage {
   std::vector<Crease> creases;
   Space space = Space::unknown;
 
-  /// Empty, or by vertex: what a fit has added to the unit normal that a lattice's rounding gives it.
+  /// For each vertex, what a fit has added to the unit normal that a lattice's rounding gives it. Empty if
+  /// there has been no such fit.
   std::vector<Vec3d> tilts;
 
   size_t face_count() const { return starts.size() - 1; }
@@ -29,18 +32,21 @@ struct Cage {
   }
 };
 
-/// The mesh's polygons, without loose vertices. Unless it is a closed manifold it is welded first. Refuses
-/// what is then no manifold.
+/// Returns the mesh's polygons, or its triangles if it has none, without unused vertices. Unless it is a
+/// closed manifold it is welded first. Throws InputError if it is then no manifold, has no face left, or has
+/// a crease that is on no edge.
 Cage cage_from(const Mesh& mesh);
 
-/// With its polygons and creases.
+/// Triangulates the cage. The mesh also keeps the polygons and the creases.
 Mesh mesh_from(const Cage& cage);
 
 Box bounding_box(std::span<const Vec3d> points);
 
-/// Where floats must be measured from to keep the detail of what is in `box`.
+/// Returns the `Mesh::origin` from which floats keep the detail of what is in `box`: zero, unless the box is
+/// far away for its size.
 Vec3d origin_for(const Box& box);
 
+/// Rounds positions to floats that are measured from `origin`.
 Points points_from(std::span<const Vec3d> positions, Vec3d origin);
 
 }  // namespace kigata

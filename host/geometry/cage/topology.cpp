@@ -1,3 +1,5 @@
+// The corners are grouped by vertex with a counting sort, and each group is sorted by the vertex that its
+// half-edge leads to. The half-edge from a to b, and so every twin, is then found by bisection in a's group.
 #include "host/geometry/cage/topology.h"
 
 #include <algorithm>

@@ -1,4 +1,6 @@
-// Half-edges of polygons. As in a triangle mesh, a corner also names the half-edge that starts there.
+// The half-edges of a polygon mesh, with the sharpness of its edges. As in a triangle mesh, a corner also
+// names the half-edge that starts there. mesh/half_edges.h says how this differs from the structures for
+// triangles.
 #pragma once
 
 #include "host/geometry/cage/cage.h"
@@ -12,17 +14,20 @@ struct Sector {
   uint32_t faces = 0;
 };
 
+/// Which subdivision rule a vertex takes. A border counts as a sharp edge.
 enum class VertexKind : uint8_t {
-  smooth,  ///< At most one sharp edge.
-  crease,  ///< Two, which borders count among.
-  corner,  ///< More, or a vertex of only one face.
+  smooth,  ///< It has at most one sharp edge.
+  crease,  ///< It has two.
+  corner,  ///< It has more, or is in only one face.
 };
 
+/// Read-only adjacency. It can be built for any cage, but only on a manifold do `twin`, `turn` and `sectors`
+/// mean what they say: check with `find_defects`.
 class CageTopology {
  public:
   static constexpr uint32_t none = UINT32_MAX;
 
-  /// It copies what it needs. Creases on no edge are ignored.
+  /// Copies what it needs, so the cage may go. Creases on no edge are ignored.
   explicit CageTopology(const Cage& cage);
 
   uint32_t vertex_count() const { return static_cast<uint32_t>(fan_starts_.size() - 1); }
@@ -33,27 +38,30 @@ class CageTopology {
   uint32_t face(uint32_t corner) const { return corners_[corner].face; }
   uint32_t next(uint32_t corner) const { return corners_[corner].next; }
   uint32_t previous(uint32_t corner) const { return corners_[corner].previous; }
+  /// Returns the opposite half-edge, or `none` on a border.
   uint32_t twin(uint32_t edge) const { return corners_[edge].twin; }
 
   /// The same vertex's corner in the next face anticlockwise, or `none`.
   uint32_t turn(uint32_t corner) const { return twin(previous(corner)); }
 
-  /// Whether this is the half-edge that stands for its edge.
+  /// Whether this half-edge stands for its edge, as exactly one of each edge's does.
   bool leads(uint32_t edge) const { return edge < twin(edge); }
 
-  /// A border is sharp for ever.
+  /// Returns the number of levels for which the edge stays sharp. A border has `Crease::for_ever`.
   float sharpness(uint32_t edge) const { return corners_[edge].sharpness; }
   bool is_sharp(uint32_t edge) const { return sharpness(edge) > 0; }
 
-  /// In no particular order.
+  /// Returns the corners at a vertex. They are not in order around it: `turn` gives that order.
   std::span<const uint32_t> corners_at(uint32_t vertex) const {
     return std::span(fans_).subspan(fan_starts_[vertex], fan_starts_[vertex + 1] - fan_starts_[vertex]);
   }
 
-  /// A half-edge in either direction, or `none`.
+  /// Returns a half-edge between two vertices, in either direction, or `none`, also if either is out of
+  /// range.
   uint32_t edge_between(uint32_t a, uint32_t b) const;
 
-  /// Anticlockwise, from the border if there is one.
+  /// Returns the vertex's sectors anticlockwise, from the border if there is one. The vertex must be in a
+  /// face.
   std::vector<Sector> sectors(uint32_t vertex) const;
   VertexKind kind(uint32_t vertex) const;
 
@@ -70,9 +78,11 @@ class CageTopology {
   std::vector<uint32_t> fan_starts_, fans_;  ///< Each fan is sorted by where its edges lead.
 };
 
+/// Counts the defects of a cage in which every vertex is in a face. A vertex that one face has twice counts
+/// as pinched.
 Defects find_defects(const CageTopology& topology);
 
-/// Throws InputError, naming the command that mends it.
+/// Throws InputError, naming the command that mends it, unless the defects are at most open edges.
 void require_manifold(const Defects& defects);
 
 }  // namespace kigata

@@ -7,9 +7,8 @@
 namespace kigata {
 
 EditableMesh::EditableMesh(const Mesh& mesh, const HalfEdges& edges)
-    : points_(mesh.points.size()),
-      corners_(mesh.corners.begin(), mesh.corners.end()),
-      twins_(edges.twins.begin(), edges.twins.end()),
+    : CornerTable({mesh.corners.begin(), mesh.corners.end()}, {edges.twins.begin(), edges.twins.end()}),
+      points_(mesh.points.size()),
       some_corner_(points_.size(), HalfEdges::border),
       next_piece_(mesh.triangle_count()),
       origin_(mesh.origin),
@@ -23,10 +22,9 @@ std::vector<uint32_t> EditableMesh::fan(uint32_t vertex) const {
   std::vector<uint32_t> found;
   uint32_t first = some_corner_[vertex];
   if (!HalfEdges::is_edge(first)) return found;
-  while (HalfEdges::is_edge(twin(first)) && next_corner(twin(first)) != some_corner_[vertex])
-    first = next_corner(twin(first));
+  while (!is_border(first) && turn_back(first) != some_corner_[vertex]) first = turn_back(first);
   for (uint32_t corner = first; HalfEdges::is_edge(corner) && (found.empty() || corner != first);
-       corner = twin(previous_corner(corner)))
+       corner = turn(corner))
     found.push_back(corner);
   return found;
 }
@@ -35,7 +33,7 @@ std::vector<uint32_t> EditableMesh::neighbours(uint32_t vertex) const {
   std::vector<uint32_t> found;
   for (const uint32_t corner : fan(vertex)) {
     found.push_back(to(corner));
-    if (!HalfEdges::is_edge(twin(previous_corner(corner)))) found.push_back(tip(corner));
+    if (is_border(previous_corner(corner))) found.push_back(tip(corner));
   }
   return found;
 }
@@ -71,12 +69,8 @@ void EditableMesh::set_triangle(uint32_t triangle, const std::array<uint32_t, 3>
   }
 }
 
-void EditableMesh::link(uint32_t edge, uint32_t opposite) {
-  twins_[edge] = opposite;
-  if (HalfEdges::is_edge(opposite)) twins_[opposite] = edge;
-}
-
-/// Returns the edge's two halves, which have no twins yet.
+/// Splits the triangle of one half-edge at the vertex `middle`. Returns the half-edge's two halves, which
+/// have no twins yet.
 std::array<uint32_t, 2> EditableMesh::split_one_side(uint32_t edge, uint32_t middle) {
   const auto [a, b, c] = std::array{from(edge), to(edge), tip(edge)};
   const auto [beyond_bc, beyond_ca] = std::array{twin(next_corner(edge)), twin(previous_corner(edge))};

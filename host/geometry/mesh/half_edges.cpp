@@ -1,3 +1,6 @@
+// The twin of the half-edge from a to b is found among the corners at a, so no hash table or global sort is
+// needed, and each vertex can fill in the twins of its own half-edges independently. Counting the half-edges
+// that run each way between a and b also shows whether the edge is a manifold one.
 #include "host/geometry/mesh/half_edges.h"
 
 #include <atomic>
@@ -8,7 +11,8 @@
 namespace kigata {
 namespace {
 
-/// Every triangle on an edge is at both its ends, so the shorter list will do, even at the hub of a fan.
+/// Every triangle on an edge is at both its ends, so either end's corners will do. The far end's are used if
+/// they are far fewer, which keeps the hub of a huge fan from taking quadratic time.
 uint32_t find_twin(const HostBuffer<uint32_t>& corners, const IndexLists& fans, uint32_t edge) {
   const uint32_t from = corners[edge];
   const uint32_t to = corners[next_corner(edge)];
@@ -28,14 +32,15 @@ uint32_t find_twin(const HostBuffer<uint32_t>& corners, const IndexLists& fans, 
   return leaving > 1 || arriving > 1 || twin / 3 == edge / 3 ? HalfEdges::tangled : twin;
 }
 
-/// The same for all the edges that leave a vertex of ordinary valence, reading its neighbours only once.
+/// Does what `find_twin` does for all the half-edges that leave a vertex, reading its neighbours only once.
+/// Returns false, having done nothing, if the valence is high or a triangle repeats a vertex.
 bool link_small_fan(const HostBuffer<uint32_t>& corners, std::span<const uint32_t> fan, uint32_t vertex,
                     HostBuffer<uint32_t>& twins) {
-  constexpr size_t most = 16;
-  if (fan.size() > most) return false;
-  std::array<uint32_t, most> ahead;
-  std::array<uint32_t, most> behind;
-  std::array<uint32_t, most> arrivals;
+  constexpr size_t most_valence = 16;
+  if (fan.size() > most_valence) return false;
+  std::array<uint32_t, most_valence> ahead;
+  std::array<uint32_t, most_valence> behind;
+  std::array<uint32_t, most_valence> arrivals;
   for (size_t i = 0; i < fan.size(); ++i) {
     arrivals[i] = previous_corner(fan[i]);
     ahead[i] = corners[next_corner(fan[i])];
@@ -58,7 +63,8 @@ bool link_small_fan(const HostBuffer<uint32_t>& corners, std::span<const uint32_
   return true;
 }
 
-/// Lock-free. A set's root is always its lowest member, so the result does not depend on timing.
+/// Disjoint sets with path halving and no locks. A set's root is always its lowest member, so the result does
+/// not depend on timing.
 class UnionFind {
  public:
   explicit UnionFind(size_t size) : parents_(size) {

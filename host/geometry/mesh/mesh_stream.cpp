@@ -8,6 +8,8 @@
 namespace kigata {
 
 Mesh collect(const MeshStream& stream, uint64_t memory) {
+  // The mesh itself takes 18. The rest is an allowance for the adjacency and the copies that later steps
+  // make.
   constexpr uint64_t working_bytes_per_triangle = 128;
   const uint64_t limit = std::min(memory / working_bytes_per_triangle, max_triangles_in_memory);
   std::vector<Mesh> meshes;

@@ -1,3 +1,4 @@
+// A mesh as a sequence of pieces, so that a surface larger than memory can go from the extractor to a file.
 #pragma once
 
 #include <cstdint>
@@ -20,7 +21,8 @@ using PieceSink = std::function<void(MeshPiece)>;
 /// Makes a mesh's pieces one by one, when it is called.
 using MeshStream = std::function<void(const PieceSink&)>;
 
-/// The whole mesh. Refuses one that, with room to work on it, would not fit in `memory`.
+/// Runs the stream and joins its pieces. Throws InputError as soon as the mesh, with room to work on it,
+/// would not fit in `memory` bytes.
 Mesh collect(const MeshStream& stream, uint64_t memory);
 
 }  // namespace kigata

@@ -1,3 +1,5 @@
+// Operations on whole surfaces: changing the parts of a mesh one by one, reversing a surface, and joining
+// two.
 #pragma once
 
 #include <functional>
@@ -13,7 +15,7 @@ Mesh change_each_part(const Mesh& mesh, const std::function<Mesh(Mesh)>& change)
 /// The same triangles, facing the other way.
 Mesh turned_inside_out(const Mesh& mesh);
 
-/// Two surfaces of one origin as one mesh, without parts or colours.
+/// Returns two surfaces as one mesh, without parts or colours. They must have the same origin.
 Mesh join_surfaces(const Mesh& first, const Mesh& second);
 
 }  // namespace kigata

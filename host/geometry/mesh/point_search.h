@@ -1,3 +1,4 @@
+// Nearest-neighbour queries and normal estimation on a point cloud: the host's handle on kernels/nearest.
 #pragma once
 
 #include "host/geometry/mesh/mesh.h"
@@ -5,18 +6,21 @@
 
 namespace kigata {
 
-/// Points kept on a device for searching. There must be at least one.
+/// Points kept on a device for searching. There must be at least one, and the back end must outlive this.
 class PointSearch {
  public:
   PointSearch(const Backend& backend, const Points& points) : backend_(backend) {
     const Box box = bounding_box(points);
-    grid_ = backend.index_points(upload(backend, points), GridFrame::round(box.low, box.high, points.size()));
+    grid_ =
+        backend.index_points(upload(backend, points), GridFrame::covering(box.low, box.high, points.size()));
   }
 
+  /// Finds the exact nearest point to each query, or `Neighbour::none` if none is within `reach`.
   HostBuffer<Neighbour> nearest(const Points& queries, float reach = INFINITY) const {
     return backend_.download(backend_.nearest(grid_, upload(backend_, queries), reach));
   }
 
+  /// Fits a plane to each point's neighbourhood. The normals are not oriented consistently.
   HostBuffer<LocalPlane> local_planes() const { return backend_.download(backend_.local_planes(grid_)); }
 
  private:

@@ -1,3 +1,6 @@
+// Ear clipping, as in Eberly, "Triangulation by Ear Clipping". An ear is a convex corner whose triangle holds
+// no other corner. Every simple polygon has one, and cutting it off leaves a simple polygon. If any corner
+// lies in such a triangle then a reflex one does, so only those are tested.
 #include "host/geometry/mesh/triangulate.h"
 
 #include <algorithm>
@@ -13,6 +16,7 @@ struct Node {
   uint32_t vertex, previous, next;
 };
 
+/// Returns twice the signed area of the triangle: positive if the path turns left at `b`.
 double turn(const Node& a, const Node& b, const Node& c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 }
@@ -40,9 +44,9 @@ class EarClipper {
  public:
   EarClipper(std::vector<Node> nodes, size_t most_concave_sides) : nodes_(std::move(nodes)) {
     for (uint32_t i = 0; i < nodes_.size(); ++i) {
-      if (turn_at(i) <= 0) dents_.push_back(i);
+      if (turn_at(i) <= 0) reflex_.push_back(i);
     }
-    if (!dents_.empty() && nodes_.size() > most_concave_sides) {
+    if (!reflex_.empty() && nodes_.size() > most_concave_sides) {
       throw InputError("a concave face has {} sides, and the limit is {}. Export the mesh as triangles.",
                        nodes_.size(), most_concave_sides);
     }
@@ -58,7 +62,7 @@ class EarClipper {
       corners[at + 2] = nodes_[node.next].vertex;
       nodes_[node.previous].next = node.next;
       nodes_[node.next].previous = node.previous;
-      std::erase_if(dents_, [&](uint32_t dent) { return dent == tip || turn_at(dent) > 0; });
+      std::erase_if(reflex_, [&](uint32_t reflex) { return reflex == tip || turn_at(reflex) > 0; });
       tip = node.next;
     }
   }
@@ -72,8 +76,8 @@ class EarClipper {
     const Node& a = nodes_[nodes_[tip].previous];
     const Node& b = nodes_[tip];
     const Node& c = nodes_[b.next];
-    return turn(a, b, c) > 0 && std::ranges::none_of(dents_, [&](uint32_t dent) {
-             const Node& p = nodes_[dent];
+    return turn(a, b, c) > 0 && std::ranges::none_of(reflex_, [&](uint32_t reflex) {
+             const Node& p = nodes_[reflex];
              const auto is_at = [&](const Node& corner) { return p.x == corner.x && p.y == corner.y; };
              return turn(a, b, p) >= 0 && turn(b, c, p) >= 0 && turn(c, a, p) >= 0 && !is_at(a) &&
                     !is_at(b) && !is_at(c);
@@ -82,16 +86,18 @@ class EarClipper {
 
   /// A polygon that crosses itself, or has no area, may have no ear. Then any corner will do.
   uint32_t find_ear(uint32_t start, size_t left) {
-    for (uint32_t tip = start; left > 0 && patience_ > 0; --left, tip = nodes_[tip].next) {
+    for (uint32_t tip = start; left > 0 && tries_left_ > 0; --left, tip = nodes_[tip].next) {
       if (is_ear(tip)) return tip;
-      --patience_;
+      --tries_left_;
     }
     return start;
   }
 
-  std::vector<Node> nodes_;
-  std::vector<uint32_t> dents_;  ///< Only a corner that is not convex can lie in an ear.
-  size_t patience_ = nodes_.size() * 200;
+  std::vector<Node> nodes_;       ///< A circular doubly linked list of the corners that are left.
+  std::vector<uint32_t> reflex_;  ///< The corners that are not strictly convex.
+  /// Bounds the search in a polygon with no ears, where every cut would otherwise try every corner.
+  static constexpr size_t tries_per_corner = 200;
+  size_t tries_left_ = nodes_.size() * tries_per_corner;
 };
 
 }  // namespace

@@ -1,3 +1,5 @@
+// Positions are matched in a lock-free hash table with linear probing. Of equal positions it keeps the lowest
+// index, so the result does not depend on which thread came first.
 #include "host/geometry/mesh/weld.h"
 
 #include <atomic>
@@ -12,10 +14,13 @@ namespace {
 constexpr uint32_t empty_slot = UINT32_MAX;
 
 uint64_t hash_of(Vec3f point) {
+  // Fibonacci hashing: 2^64 over the golden ratio mixes every input bit into the high bits, which pick the
+  // slot.
+  constexpr uint64_t multiplier = 0x9E3779B97F4A7C15;
   uint64_t hash = 0;
   for (const float coordinate : {point.x, point.y, point.z}) {
-    hash = (std::rotl(hash, 23) ^ std::bit_cast<uint32_t>(coordinate + 0.0F)) *
-           0x9E3779B97F4A7C15;  // Adding turns -0 into 0.
+    // Adding zero turns -0 into 0.
+    hash = (std::rotl(hash, 23) ^ std::bit_cast<uint32_t>(coordinate + 0.0F)) * multiplier;
   }
   return hash;
 }
@@ -59,7 +64,8 @@ HostBuffer<uint32_t> repeated_vertices(const Points& points) {
   return parallel_select(first.size(), [&](size_t i) { return first[i] != i; });
 }
 
-/// For each vertex, the way to the middle of one of its triangles: a move that stays on the surface.
+/// Returns for each vertex the direction to the centroid of one of its triangles: a move that stays on the
+/// surface.
 std::vector<Vec3f> inward_directions(const Mesh& mesh, std::span<const uint32_t> vertices) {
   std::vector<uint32_t> place(mesh.points.size(), empty_slot);
   for (uint32_t i = 0; i < vertices.size(); ++i) place[vertices[i]] = i;
@@ -67,9 +73,9 @@ std::vector<Vec3f> inward_directions(const Mesh& mesh, std::span<const uint32_t>
   for (uint32_t corner = 0; corner < mesh.corners.size(); ++corner) {
     if (place[mesh.corners[corner]] == empty_slot) continue;
     const Vec3f here = mesh.points[mesh.corners[corner]];
-    const Vec3f way = (mesh.points[mesh.corners[next_corner(corner)]] - here) +
-                      (mesh.points[mesh.corners[previous_corner(corner)]] - here);
-    if (length(way) > 0) directions[place[mesh.corners[corner]]] = normalized(way);
+    const Vec3f inwards = (mesh.points[mesh.corners[next_corner(corner)]] - here) +
+                          (mesh.points[mesh.corners[previous_corner(corner)]] - here);
+    if (length(inwards) > 0) directions[place[mesh.corners[corner]]] = normalized(inwards);
   }
   return directions;
 }
@@ -77,6 +83,7 @@ std::vector<Vec3f> inward_directions(const Mesh& mesh, std::span<const uint32_t>
 }  // namespace
 
 HostBuffer<uint32_t> first_at_same_position(const Points& points) {
+  // The table is far larger than the cache, so a slot is fetched this many points before it is needed.
   constexpr size_t lookahead = 16;
   PositionTable table(points);
   HostBuffer<uint32_t> first(points.size());
@@ -102,12 +109,16 @@ void separate_coincident_vertices(Mesh& mesh) {
   mesh.points = mesh.points.clone();  // The arrays may be shared.
   const Box box = bounding_box(mesh.points);
   const auto reach = static_cast<float>(std::max({largest(abs(box.low)), largest(abs(box.high)), 1e-20}));
-  for (float step = std::ldexp(reach, -21); !repeated.empty(); step *= 2) {
+  // The first step is at least four units in the last place of the largest coordinate, so that it survives
+  // rounding.
+  constexpr int four_ulps_exponent = -21;
+  constexpr double inverse_golden_ratio = 0.618034;
+  for (float step = std::ldexp(reach, four_ulps_exponent); !repeated.empty(); step *= 2) {
     const std::vector<Vec3f> directions = inward_directions(mesh, repeated);
     for (size_t i = 0; i < repeated.size(); ++i) {
       // Unequal steps part vertices that also share a direction.
-      const auto share_of_step = static_cast<float>(1 + std::fmod(0.618034 * repeated[i], 1));
-      mesh.points.set(repeated[i], mesh.points[repeated[i]] + directions[i] * (step * share_of_step));
+      const auto stretch = static_cast<float>(1 + std::fmod(inverse_golden_ratio * repeated[i], 1));
+      mesh.points.set(repeated[i], mesh.points[repeated[i]] + directions[i] * (step * stretch));
     }
     repeated = repeated_vertices(mesh.points);
   }

@@ -1,3 +1,7 @@
+// Along each side, the derivative across it is made a combination of the side's own tangent and its `across`
+// field. The patch beyond uses the same two fields, so both have the same tangent plane all along the side.
+// That fixes two inner control points for each side, and so two candidates for each inner point; the blend
+// gives a side's candidate all the weight on that side.
 #include "host/geometry/patches/gregory_patch.h"
 #include "host/geometry/primitives/directions.h"
 
@@ -29,7 +33,7 @@ Vec3d net_sum(const std::array<Bezier, 4>& net, const std::array<double, 4>& in_
       {weighted(net[0], in_v), weighted(net[1], in_v), weighted(net[2], in_v), weighted(net[3], in_v)}, in_u);
 }
 
-/// From the side that inner point `index` is beside.
+/// Returns the distance, in the parameter t, from the side that inner row or column `index` is beside.
 double distance_in(size_t index, double t) { return index == 0 ? t : 1 - t; }
 
 }  // namespace

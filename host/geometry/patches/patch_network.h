@@ -1,3 +1,5 @@
+// A surface of Gregory patches with its connectivity, as a boundary representation: shared vertices and edges
+// are stored once, so that tessellation and export leave no cracks.
 #pragma once
 
 #include <cstdint>
@@ -15,6 +17,7 @@ struct PatchNetwork {
     Bezier curve;
   };
 
+  /// An edge as one face runs along it: a half-edge.
   struct Use {
     uint32_t edge;
     bool is_reversed;

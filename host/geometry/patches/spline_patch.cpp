@@ -1,4 +1,7 @@
-// Interpolation at the Greville points, which reproduces the cubic sides.
+// The patch is interpolated at the Greville abscissae, the means of three consecutive knots, where the
+// interpolation problem always has one solution. The splines include all cubics, so the patch's sides are
+// reproduced exactly, and neighbouring patches meet whatever their spans. The error is measured on a finer
+// grid of probes.
 #include "host/geometry/patches/spline_patch.h"
 
 #include <Eigen/LU>
@@ -29,6 +32,8 @@ Eigen::MatrixXd basis_at(const std::vector<double>& parameters, Eigen::Index spa
   return basis.leftCols(spans + 3);
 }
 
+/// For one number of spans: the matrices from values at the nodes to control points, and from those to values
+/// at the probes.
 struct SplineSpace {
   explicit SplineSpace(Eigen::Index count) : spans(static_cast<size_t>(count)) {
     for (Eigen::Index i = 0; i < count + 3; ++i)
@@ -77,6 +82,7 @@ SplinePatch spline_for(const GregoryPatch& patch, double tolerance) {
     const std::array<Eigen::Index, 10> counts{1, 2, 3, 4, 6, 8, 12, 16, 24, 32};
     return std::vector<SplineSpace>(counts.begin(), counts.end());
   }();
+  // A margin for the error between the probes, which can exceed that at them.
   constexpr double between_probes = 1.1;
   SplinePatch spline;
   for (const SplineSpace& space : spaces) {

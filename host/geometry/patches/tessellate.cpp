@@ -1,3 +1,6 @@
+// Each patch is a grid of n by n cells. Vertices are numbered by arithmetic: the network's own, then those
+// inside each edge, then those inside each patch. So patches agree on their shared vertices and can be filled
+// in parallel. Where a side is two edges, the cells along it have a further vertex, which avoids T-junctions.
 #include "host/geometry/patches/tessellate.h"
 
 #include <algorithm>
@@ -28,7 +31,9 @@ class Tessellator {
     if (triangles > max_triangles_in_memory)
       throw InputError("that would be {} triangles, and the limit is {}. Give fewer --segments.", triangles,
                        max_triangles_in_memory);
-    if (triangles > 1'000'000) require_memory(30 * triangles, "so many segments");
+    // The mesh takes 18 bytes a triangle, and separating its vertices takes some more.
+    constexpr size_t bytes_per_triangle = 30;
+    if (triangles > 1'000'000) require_memory(bytes_per_triangle * triangles, "so many segments");
     result_ = {{.points = Points::with_size(first_inner_ + network.faces.size() * inner_count_),
                 .corners = HostBuffer<uint32_t>(3 * triangles),
                 .origin = origin_for(bounding_box(network.vertices)),
@@ -94,7 +99,8 @@ class Tessellator {
     }
   }
 
-  /// A fan from a point inside the patch. A diagonal between two sides could also be the next patch's.
+  /// Triangulates a cell as a fan from a point inside the patch. A diagonal between two sides could also be
+  /// the next patch's, and would then have four triangles.
   void fill_cell(uint32_t face, Place low, size_t& triangle) {
     std::array<Place, 8> ring{};
     std::array<uint32_t, 8> vertices{};
@@ -125,7 +131,7 @@ class Tessellator {
     }
   }
 
-  /// Of the cell's corners inside the patch, one on the shorter diagonal.
+  /// Chooses, of the cell's corners inside the patch, one on the shorter diagonal.
   size_t choose_hub(std::span<const Place> ring, const std::array<uint32_t, 8>& vertices) const {
     size_t hub = 0;
     float least = INFINITY;

@@ -1,3 +1,4 @@
+// Closest points and barycentric coordinates on single segments and triangles.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +17,8 @@ Vec3<T> nearest_on_segment(Vec3<T> point, Vec3<T> a, Vec3<T> b) {
   return squared_length > 0 ? a + (b - a) * std::clamp<T>(dot(point - a, b - a) / squared_length, 0, 1) : a;
 }
 
-/// A triangle with no area is its edges.
+/// Returns the triangle's closest point: the foot of the perpendicular if that is inside, and otherwise the
+/// closest on the edges that it is outside. A triangle with no area is treated as its three edges.
 template <class T>
 Vec3<T> nearest_on_triangle(Vec3<T> point, const Triangle<T>& triangle) {
   const Vec3<T> normal = cross(triangle[1] - triangle[0], triangle[2] - triangle[0]);
@@ -37,7 +39,8 @@ Vec3<T> nearest_on_triangle(Vec3<T> point, const Triangle<T>& triangle) {
   return best_distance < 0 ? point - normal * (dot(point - triangle[0], normal) / squared_area) : best;
 }
 
-/// The weights of a triangle's corners for the point's foot on its plane.
+/// Returns the barycentric coordinates of the point's projection onto the triangle's plane. They sum to 1,
+/// and one is negative if it lies outside. The triangle must have area.
 inline Vec3f shares_of_corners(Vec3f point, const Triangle<float>& t) {
   const Vec3f normal = cross(t[1] - t[0], t[2] - t[0]);
   const Vec3f scaled = normal / dot(normal, normal);

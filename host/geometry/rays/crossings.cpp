@@ -1,3 +1,6 @@
+// Two triangles cross if each has corners on both sides of the other's plane, and edges of one pierce the
+// other. All of that is decided by the signs of determinants. A sign that rounding could have changed counts
+// as zero, which means touching, so neighbours that share vertices or edges need no special case.
 #include "host/geometry/rays/crossings.h"
 
 #include <algorithm>
@@ -12,55 +15,59 @@ namespace {
 /// Tells which side of the plane through two vectors a third points to: 0 where rounding could have changed
 /// it. Shewchuk, "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates".
 struct SideTest {
-  Vec3d normal, doubt;
+  Vec3d normal, error_bound;
 
   SideTest(Vec3d u, Vec3d v) : normal(cross(u, v)) {
+    // Shewchuk's bound for this determinant, 7.8e-16 in double, rounded up.
+    constexpr double relative_error = 1e-15;
     const Vec3d a = abs(u);
     const Vec3d b = abs(v);
-    doubt = Vec3d{a.y * b.z + a.z * b.y, a.z * b.x + a.x * b.z, a.x * b.y + a.y * b.x} * 1e-15;
+    error_bound = Vec3d{a.y * b.z + a.z * b.y, a.z * b.x + a.x * b.z, a.x * b.y + a.y * b.x} * relative_error;
   }
 
   int operator()(Vec3d w) const {
     const double determinant = dot(normal, w);
-    const double limit = dot(doubt, abs(w));
+    const double limit = dot(error_bound, abs(w));
     return static_cast<int>(determinant > limit) - static_cast<int>(determinant < -limit);
   }
 };
 
-using Faces = std::array<int, 3>;
+using Signs = std::array<int, 3>;
 
-/// Which face of `target` each corner of `piercing` is on. A shared vertex is on neither.
-Faces faces_of(const Triangle<double>& piercing, const Triangle<double>& target) {
+/// Tells which side of the plane of `target` each corner of `piercing` is on. A shared vertex is on neither.
+Signs corner_signs(const Triangle<double>& piercing, const Triangle<double>& target) {
   const SideTest side(target[1] - target[0], target[2] - target[0]);
   return {side(piercing[0] - target[0]), side(piercing[1] - target[0]), side(piercing[2] - target[0])};
 }
 
-bool is_on_both(const Faces& faces) { return std::ranges::min(faces) < 0 && std::ranges::max(faces) > 0; }
+bool has_both_signs(const Signs& signs) { return std::ranges::min(signs) < 0 && std::ranges::max(signs) > 0; }
 
-constexpr int through_rim = 1;
-constexpr int through_middle = 3;
+/// The scores of an edge that pierces a triangle on its outline, and within it. Two of the first are only a
+/// touch, and one of the second is more.
+constexpr int through_edge = 1;
+constexpr int through_interior = 3;
 
-/// Scores the sides of `piercing` that run from one face of `target` to the other.
-int score_sides(const Triangle<double>& piercing, const Faces& faces, const Triangle<double>& target) {
+/// Scores the edges of `piercing` that run from one side of the plane of `target` to the other.
+int score_edges(const Triangle<double>& piercing, const Signs& signs, const Triangle<double>& target) {
   int score = 0;
   for (size_t i = 0; i < 3; ++i) {
-    if (faces[i] * faces[(i + 1) % 3] >= 0) continue;
+    if (signs[i] * signs[(i + 1) % 3] >= 0) continue;
     const Vec3d start = piercing[i];
     const auto turn = [&](size_t side) {
       return SideTest(target[side] - start, target[(side + 1) % 3] - start)(piercing[(i + 1) % 3] - start);
     };
-    const Faces turns{turn(0), turn(1), turn(2)};
-    if (!is_on_both(turns)) score += std::ranges::count(turns, 0) == 0 ? through_middle : through_rim;
+    const Signs turns{turn(0), turn(1), turn(2)};
+    if (!has_both_signs(turns)) score += std::ranges::count(turns, 0) == 0 ? through_interior : through_edge;
   }
   return score;
 }
 
-/// Rims that meet at one point score for both triangles, and only touch.
+/// Outlines that meet at one point score once for each triangle, and only touch.
 bool pass_through(const Triangle<double>& a, const Triangle<double>& b) {
-  const Faces of_a = faces_of(a, b);
-  if (!is_on_both(of_a)) return false;
-  const Faces of_b = faces_of(b, a);
-  return is_on_both(of_b) && score_sides(a, of_a, b) + score_sides(b, of_b, a) > 2 * through_rim;
+  const Signs of_a = corner_signs(a, b);
+  if (!has_both_signs(of_a)) return false;
+  const Signs of_b = corner_signs(b, a);
+  return has_both_signs(of_b) && score_edges(a, of_a, b) + score_edges(b, of_b, a) > 2 * through_edge;
 }
 
 Box box_of(const Triangle<double>& triangle) {
@@ -82,7 +89,8 @@ void CrossingProbe::for_each_nearby(const TriangleIndex& index,
   float radius = 0;
   for (size_t corner = 3 * first_; corner < 3 * end_; ++corner)
     radius = std::max(radius, length(mesh_.points[mesh_.corners[corner]] - centre));
-  index.for_each_near(centre, 1.001F * radius, visit);
+  constexpr float rounding_margin = 1.001F;
+  index.for_each_near(centre, rounding_margin * radius, visit);
 }
 
 [[gnu::flatten]] bool CrossingProbe::crosses(size_t other) const {

@@ -1,4 +1,5 @@
-// Triangles that pass through one another. Touching, and overlap within one plane, do not count.
+// Finds self-intersections: triangles that pass through one another. Touching, and overlap within one plane,
+// do not count.
 #pragma once
 
 #include <functional>
@@ -8,14 +9,16 @@
 
 namespace kigata {
 
-/// Tests a few neighbouring triangles of a mesh, from `first` up to `end`, against others of it.
+/// Tests a few neighbouring triangles of a mesh, from `first` up to `end`, against others of it. The mesh
+/// must outlive the probe.
 class CrossingProbe {
  public:
   CrossingProbe(const Mesh& mesh, size_t first, size_t end);
 
-  /// Visits at least every triangle that `crosses`.
+  /// Visits at least every triangle that `crosses`. `index` must be over the same mesh.
   void for_each_nearby(const TriangleIndex& index, const std::function<void(uint32_t)>& visit) const;
 
+  /// Whether triangle `other` passes through any of the probe's.
   bool crosses(size_t other) const;
 
  private:

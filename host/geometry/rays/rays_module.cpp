@@ -1,3 +1,5 @@
+// TriangleIndex on Embree 3 or 4. Embree builds the hierarchy and casts the rays. For distance queries it
+// only walks the hierarchy, and hands each triangle near the query to the tests here.
 #if __has_include(<embree4/rtcore.h>)
 #include <embree4/rtcore.h>
 #else
@@ -21,7 +23,7 @@ void check(RTCDevice device) {
   if (error != RTC_ERROR_NONE) throw std::runtime_error("Embree failed with error " + std::to_string(error));
 }
 
-/// Kept until the process ends.
+/// Returns the one Embree device, which is kept until the process ends.
 RTCDevice shared_device() {
   static RTCDevice device = rtcNewDevice(nullptr);
   check(device);
@@ -83,6 +85,8 @@ class EmbreeIndex final : public TriangleIndex {
     std::ranges::copy(mesh.corners, corners);
     rtcCommitGeometry(geometry.get());
     rtcAttachGeometry(scene_.get(), geometry.get());
+    // Robust traversal keeps rays from slipping between triangles. The low quality gives up some speed in
+    // queries for a quicker build.
     rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST);
     rtcSetSceneBuildQuality(scene_.get(), RTC_BUILD_QUALITY_LOW);
     rtcCommitScene(scene_.get());
@@ -115,7 +119,10 @@ class EmbreeIndex final : public TriangleIndex {
                : distance > reach)
         return false;
       best = {closest.as<float>(), triangle, distance};
-      radius = distance * 1.0001F + 1e-6F * largest(abs(point));
+      // The search stays a little wider than the best distance, so that rounding hides no tie.
+      constexpr float relative_slack = 1.0001F;
+      constexpr float coordinate_rounding = 1e-6F;
+      radius = distance * relative_slack + coordinate_rounding * largest(abs(point));
       return true;
     });
     return best;

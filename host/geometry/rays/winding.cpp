@@ -1,3 +1,7 @@
+// Each triangle is rasterised onto the grid's columns along z, and records where a column passes through it:
+// +1 going in and -1 going out. The running sum up a column is the winding number, and a point is inside
+// where that is not zero. The rasterisation is in integers with a tie rule, so that a column meets a closed
+// surface exactly as often inwards as outwards, and the sum is back at zero before the next column starts.
 #include "host/geometry/rays/winding.h"
 
 #include <algorithm>
@@ -8,7 +12,8 @@
 namespace kigata {
 namespace {
 
-/// Vertices are rounded to whole units, so that a column's test against an edge is exact.
+/// Vertices are rounded to whole units, so that a column's test against an edge is exact. With 100,000 steps
+/// each way, coordinates take 30 bits and their products fit in 64.
 constexpr int64_t units_per_step = 4096;
 
 struct Rounded {
@@ -59,10 +64,11 @@ void WindingGrid::add_triangle(const std::array<Vec3f, 3>& triangle, double step
   for (int32_t x = -step_below(static_cast<double>(-left)); x * units_per_step <= right; ++x) {
     for (int32_t y = -step_below(static_cast<double>(-front)); y * units_per_step <= back; ++y) {
       const Rounded column{x * units_per_step, y * units_per_step, 0};
-      const Vec3<int64_t> shares{twice_area(b, c, column), twice_area(c, a, column),
-                                 twice_area(a, b, column)};
-      if (!is_left_of(b, c, shares.x) || !is_left_of(c, a, shares.y) || !is_left_of(a, b, shares.z)) continue;
-      const double z = dot(shares.as<double>(), Vec3d{a.z, b.z, c.z}) / static_cast<double>(std::abs(area));
+      const Vec3<int64_t> weights{twice_area(b, c, column), twice_area(c, a, column),
+                                  twice_area(a, b, column)};
+      if (!is_left_of(b, c, weights.x) || !is_left_of(c, a, weights.y) || !is_left_of(a, b, weights.z))
+        continue;
+      const double z = dot(weights.as<double>(), Vec3d{a.z, b.z, c.z}) / static_cast<double>(std::abs(area));
       by_x_[static_cast<size_t>(x - first_x_)].push_back(
           {y, static_cast<int32_t>(std::ceil(z)), area < 0 ? 1 : -1});
     }

@@ -1,17 +1,21 @@
+// Nesting takes one ray for each shell, cast in a fixed direction from the shell's extreme vertex in that
+// direction, its tip. If the ray first meets another shell from within, that is the parent. If it meets one
+// from without, the two are siblings. That one's tip is further out, so taking shells in the order of their
+// tips means that its parent is already known.
 #include "host/geometry/shells/shells.h"
 
 #include <algorithm>
 #include <numeric>
 
 #include "host/geometry/primitives/triangle_maths.h"
+#include "host/geometry/rays/inside.h"
 #include "host/geometry/rays/triangle_index.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
 namespace {
 
-/// Along no axis or diagonal of a voxel grid, so that rays do not run through edges.
-constexpr Vec3f outwards{0.8273F, 0.4711F, 0.3059F};
+constexpr Vec3f outwards = oblique_direction;
 
 /// Each shell's vertex that lies furthest `outwards`.
 std::vector<Vec3f> find_tips(const Mesh& mesh, const Shells& found) {
@@ -40,14 +44,16 @@ Shells separate_shells(const Mesh& mesh) {
           std::vector<uint32_t>(components.count)};
 }
 
-/// A ray from a shell's tip first meets the shell round it, or one beside it whose tip is further out.
 void find_parents(const Mesh& mesh, std::span<const Vec3f> tips, Shells& found) {
   const std::unique_ptr<TriangleIndex> index = index_triangles(mesh);
   const auto shell_of = [&](const RayHit& hit) {
     return found.of_vertex[mesh.corners[size_t{3} * hit.triangle]];
   };
+  // A ray starts about two units in the last place off its tip, and further if it still meets its own shell.
+  constexpr float relative_gap = 2e-7F;
+  constexpr float least_gap = 1e-20F;
   for (const uint32_t number : found.outermost_first) {
-    float gap = 2e-7F * largest(abs(tips[number])) + 1e-20F;
+    float gap = relative_gap * largest(abs(tips[number])) + least_gap;
     std::optional<RayHit> hit = index->first_hit({tips[number] + outwards * gap, outwards});
     while (hit && shell_of(*hit) == number)
       hit = index->first_hit({tips[number] + outwards * (gap *= 2), outwards});

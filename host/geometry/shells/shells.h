@@ -8,25 +8,28 @@
 
 namespace kigata {
 
+/// One connected surface. A closed one has a negative volume if it faces inward.
 struct Shell {
   static constexpr uint32_t none = UINT32_MAX;
 
   Measures measures;
   bool is_closed = true;
-  uint32_t parent = none;  ///< The innermost closed shell round it. Only found in meshes that have cavities.
+  /// The innermost closed shell around this one. It is looked for only if some closed shell faces inward.
+  uint32_t parent = none;
 
   bool is_cavity() const { return is_closed && measures.volume < 0 && parent != none; }
 };
 
 struct Shells {
-  HostBuffer<uint32_t> of_vertex;
+  HostBuffer<uint32_t> of_vertex;  ///< Each vertex's shell, or `Shell::none` if it is in no triangle.
   std::vector<Shell> shells;
-  std::vector<uint32_t> outermost_first;
+  std::vector<uint32_t> outermost_first;  ///< The shells' numbers, each after all that enclose it.
 };
 
+/// Finds and measures the shells. Their nesting is right only if they do not cross each other.
 Shells find_shells(const LinkedMesh& linked);
 
-/// Drops the solids and cavities of a closed manifold that enclose less than `volume`.
+/// Drops the shells of a closed manifold, solid or cavity, that enclose less than `volume` cubic millimetres.
 Mesh drop_shells_below(const Mesh& mesh, double volume);
 
 }  // namespace kigata

@@ -1,3 +1,6 @@
+// Each rule adds its weights to the current row of a sparse matrix. A rule that uses a new face point adds
+// that face's own weights, scaled, so every row is in terms of the old points alone. An edge of sharpness
+// below 1 blends the smooth rule with the sharp one, and each level lowers a finite sharpness by 1.
 #include "host/geometry/subdivision/catmull_clark.h"
 
 #include <numbers>
@@ -9,13 +12,15 @@ class QuadRules {
  public:
   QuadRules(const CageTopology& topology, RowBuilder& rows) : topology_(topology), rows_(rows) {}
 
-  void face(uint32_t corner, float share) {
+  /// Adds `weight` times the centroid of a corner's face.
+  void face(uint32_t corner, float weight) {
     float sides = 1;
     for (uint32_t other = topology_.next(corner); other != corner; other = topology_.next(other)) ++sides;
     for (uint32_t other = corner, i = 0; i == 0 || other != corner; other = topology_.next(other), ++i)
-      rows_.add(topology_.from(other), share / sides);
+      rows_.add(topology_.from(other), weight / sides);
   }
 
+  /// A smooth edge's point is the mean of its ends and its two face points. A sharp edge's is its midpoint.
   void edge(uint32_t edge) {
     const float smooth = 1 - std::min(topology_.sharpness(edge), 1.0F);
     for (const uint32_t end : {topology_.from(edge), topology_.to(edge)}) rows_.add(end, 0.5F - smooth / 4);
@@ -37,6 +42,9 @@ class QuadRules {
     if (before < 1) vertex_by_rule(vertex, 1, 1 - before);
   }
 
+  /// A smooth vertex of valence n has the limit
+  /// `(n^2 v + 4 sum(edge neighbours) + sum(diagonals)) / (n (n + 5))`. On a crease it is that of a cubic
+  /// B-spline, with weights 1/6, 4/6 and 1/6.
   void limit(uint32_t vertex) {
     const std::span<const uint32_t> fan = topology_.corners_at(vertex);
     if (add_if_sharp(vertex, 0, 1, 1.0F / 6)) return;
@@ -48,7 +56,9 @@ class QuadRules {
     }
   }
 
-  /// Halstead, Kass and DeRose, "Efficient, Fair Interpolation using Catmull-Clark Surfaces".
+  /// Adds two rows, from the eigenvectors of the subdivision matrix in Halstead, Kass and DeRose, "Efficient,
+  /// Fair Interpolation using Catmull-Clark Surfaces". They vanish at valence 2, which takes differences
+  /// instead.
   void smooth_tangents(Sector sector) {
     const float step = 2 * pi / static_cast<float>(sector.faces);
     const float gain = 1 + std::cos(step) + std::cos(step / 2) * std::sqrt(2 * (9 + std::cos(step)));
@@ -96,29 +106,30 @@ class QuadRules {
 
   uint32_t diagonal_of(uint32_t corner) const { return topology_.to(topology_.next(corner)); }
 
-  /// The rule of a corner or a crease, if edges sharper than `above` make the vertex one.
-  bool add_if_sharp(uint32_t vertex, float above, float share, float along) {
+  /// Adds the rule of a corner or a crease and returns true, if borders and edges sharper than `threshold`
+  /// make the vertex one. A corner stays; a crease gives `neighbour_weight` to each neighbour along it.
+  bool add_if_sharp(uint32_t vertex, float threshold, float weight, float neighbour_weight) {
     std::array<uint32_t, 2> ends{};
     size_t sharp = 0;
     for (const uint32_t corner : topology_.corners_at(vertex)) {
-      if (topology_.sharpness(corner) > above) ends[sharp++ % 2] = topology_.to(corner);
+      if (topology_.sharpness(corner) > threshold) ends[sharp++ % 2] = topology_.to(corner);
       if (topology_.turn(corner) == CageTopology::none)
         ends[sharp++ % 2] = topology_.from(topology_.previous(corner));
     }
     if (sharp < 2) return false;
     const bool is_corner = sharp > 2 || topology_.corners_at(vertex).size() == 1;
-    rows_.add(vertex, is_corner ? share : share * (1 - 2 * along));
-    for (size_t i = 0; !is_corner && i < 2; ++i) rows_.add(ends[i], share * along);
+    rows_.add(vertex, is_corner ? weight : weight * (1 - 2 * neighbour_weight));
+    for (size_t i = 0; !is_corner && i < 2; ++i) rows_.add(ends[i], weight * neighbour_weight);
     return true;
   }
 
-  void vertex_by_rule(uint32_t vertex, float above, float share) {
-    if (add_if_sharp(vertex, above, share, 1.0F / 8)) return;
+  void vertex_by_rule(uint32_t vertex, float threshold, float weight) {
+    if (add_if_sharp(vertex, threshold, weight, 1.0F / 8)) return;
     const auto n = static_cast<float>(topology_.corners_at(vertex).size());
-    rows_.add(vertex, share * (n - 2) / n);
+    rows_.add(vertex, weight * (n - 2) / n);
     for (const uint32_t corner : topology_.corners_at(vertex)) {
-      rows_.add(topology_.to(corner), share / (n * n));
-      face(corner, share / (n * n));
+      rows_.add(topology_.to(corner), weight / (n * n));
+      face(corner, weight / (n * n));
     }
   }
 

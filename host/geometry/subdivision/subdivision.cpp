@@ -12,7 +12,12 @@ Subdivision::Subdivision(const Cage& cage, int levels, bool to_limit) {
   if (faces > max_subdivided_faces)
     throw InputError("{} levels would make {:.0f} faces, and the limit is {}. Give fewer --levels.", levels,
                      faces, max_subdivided_faces);
-  if (faces > 1e6) require_memory(static_cast<uint64_t>(faces * (to_limit ? 900 : 350)), "so many levels");
+  // Estimates of the peak, most of which is the stencils.
+  constexpr int bytes_per_face = 350;
+  constexpr int bytes_per_limit_face = 900;
+  if (faces > 1e6)
+    require_memory(static_cast<uint64_t>(faces * (to_limit ? bytes_per_limit_face : bytes_per_face)),
+                   "so many levels");
   Cage finest = cage;
   for (int level = 0; level < levels; ++level) {
     Refinement next = refine(finest, CageTopology(finest));

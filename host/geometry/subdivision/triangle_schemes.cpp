@@ -1,3 +1,6 @@
+// Both schemes put a new vertex on each edge, and differ only in their weights, which are those of the papers
+// that the header cites. A border is subdivided as a curve, from its own vertices alone: as a cubic B-spline
+// by Loop's scheme, and by the four-point rule by the butterfly.
 #include "host/geometry/subdivision/triangle_schemes.h"
 
 #include <algorithm>
@@ -24,9 +27,9 @@ class TriangleRules {
     }
     const auto valence = static_cast<float>(fan.size());
     const float root = 3.0F / 8 + std::cos(2 * std::numbers::pi_v<float> / valence) / 4;
-    const float share = 5.0F / 8 - root * root;
-    rows_.add(vertex, 1 - share);
-    for (const uint32_t corner : fan) rows_.add(end_of(corner), share / valence);
+    const float weight = 5.0F / 8 - root * root;
+    rows_.add(vertex, 1 - weight);
+    for (const uint32_t corner : fan) rows_.add(end_of(corner), weight / valence);
   }
 
   void loop_edge(uint32_t edge) {
@@ -75,13 +78,15 @@ class TriangleRules {
     return neighbours;
   }
 
-  void butterfly_end(uint32_t edge, float share) {
+  /// Adds `weight` times the rule for the vertex at which `edge` starts. The one formula also gives the
+  /// paper's special weights for valences 3 and 4.
+  void butterfly_end(uint32_t edge, float weight) {
     const size_t valence = edges_.vertex_corners[mesh_.corners[edge]].size();
-    rows_.add(mesh_.corners[edge], share * 3 / 4);
+    rows_.add(mesh_.corners[edge], weight * 3 / 4);
     for (size_t i = 0; i < valence; ++i, edge = edges_.twins[previous_corner(edge)]) {
       const float angle = 2 * std::numbers::pi_v<float> * static_cast<float>(i) / static_cast<float>(valence);
       const float second = valence == 3 ? 0 : std::cos(2 * angle) / (valence == 4 ? 4 : 2);
-      rows_.add(end_of(edge), share * (0.25F + std::cos(angle) + second) / static_cast<float>(valence));
+      rows_.add(end_of(edge), weight * (0.25F + std::cos(angle) + second) / static_cast<float>(valence));
     }
   }
 

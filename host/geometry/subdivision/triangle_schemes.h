@@ -1,3 +1,5 @@
+// Subdivision of triangle meshes: Loop's scheme, which smooths the old vertices, and the modified butterfly
+// scheme, which keeps them.
 #pragma once
 
 #include "host/geometry/mesh/mesh.h"
@@ -10,8 +12,8 @@ enum class TriangleScheme : uint8_t {
               ///< Topology".
 };
 
-/// Splits each triangle of a manifold into four, which take its place in the list. Old vertices keep their
-/// numbers. Parts follow.
+/// Splits triangle t of a manifold, which may have borders, into triangles 4t to 4t + 3. Old vertices keep
+/// their numbers. Parts follow, and colours and normals are dropped.
 Mesh subdivide_triangles(const Mesh& mesh, TriangleScheme scheme);
 
 }  // namespace kigata

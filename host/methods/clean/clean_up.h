@@ -1,3 +1,5 @@
+// The steps that make an extracted surface fit to print: cropping, choosing pieces, closing gaps and
+// thickening walls.
 #pragma once
 
 #include <optional>
@@ -7,18 +9,18 @@
 
 namespace kigata {
 
-/// The steps, in the order that they are made.
+/// The steps, in the order that they are made. Lengths are in millimetres.
 struct CleanUp {
-  std::optional<Box> crop;
+  std::optional<Box> crop;  ///< The box to keep, in absolute coordinates.
   PieceChoice pieces;
-  std::optional<double> close_gaps;
-  std::optional<double> min_wall;
-  std::optional<double> voxel;  ///< For the last two.
+  std::optional<double> close_gaps;  ///< See `Solids::close_gaps`.
+  std::optional<double> min_wall;    ///< See `Solids::thicken`.
+  std::optional<double> voxel;       ///< The voxel size for those two, which otherwise choose their own.
 
   bool changes_anything() const { return crop || pieces.changes_anything() || close_gaps || min_wall; }
 };
 
-/// Each part is cleaned by itself. Refuses to leave nothing.
+/// Cleans each part of the mesh by itself. Throws InputError if nothing is left.
 Mesh clean_up(const Mesh& mesh, const CleanUp& steps, Job& job);
 
 }  // namespace kigata

@@ -1,3 +1,5 @@
+// A piece is an outer shell with the cavities directly inside it. Shells are decided outermost first, so that
+// whatever lies in a filled cavity is known to be buried when its turn comes.
 #include "host/methods/clean/select_pieces.h"
 
 #include <algorithm>
@@ -15,7 +17,7 @@ uint32_t piece_of(const Shells& found, uint32_t shell) {
   return found.shells[shell].is_cavity() ? found.shells[shell].parent : shell;
 }
 
-/// By outer shell.
+/// Returns each piece's volume at the index of its outer shell. `with_cavities` subtracts them.
 std::vector<double> piece_volumes(const Shells& found, bool with_cavities) {
   std::vector<double> volumes(found.shells.size());
   for (uint32_t i = 0; i < volumes.size(); ++i) {
@@ -34,7 +36,7 @@ uint32_t largest_piece(const Shells& found, std::span<const double> volumes) {
   return piece_of(found, std::ranges::max(found.outermost_first, {}, size));
 }
 
-/// One query does not repay an index.
+/// Tries every triangle, because one query does not repay an index.
 size_t nearest_triangle(const Mesh& mesh, Vec3d point) {
   using Found = std::pair<double, size_t>;
   const auto found = [&](size_t i) {
@@ -59,6 +61,7 @@ Mesh select_pieces(const Mesh& input, const PieceChoice& choice) {
   if (choice.keep_at)
     is_chosen[piece_of(found, shell_of(nearest_triangle(mesh, *choice.keep_at - mesh.origin)))] = true;
 
+  constexpr double mm3_per_ml = 1000;
   std::vector<bool> is_kept(found.shells.size());
   std::vector<bool> is_buried(found.shells.size());
   for (const uint32_t i : found.outermost_first) {
@@ -69,7 +72,7 @@ Mesh select_pieces(const Mesh& input, const PieceChoice& choice) {
     const double size = outer.is_closed ? volumes[piece] : std::pow(outer.measures.area / 6, 1.5);
     is_buried[i] = choice.fill_cavities && shell.parent != Shell::none &&
                    (is_buried[shell.parent] || (shell.is_cavity() && is_kept[shell.parent]));
-    is_kept[i] = is_chosen[piece] && !is_buried[i] && size >= 1000 * choice.drop_below.value_or(0);
+    is_kept[i] = is_chosen[piece] && !is_buried[i] && size >= mm3_per_ml * choice.drop_below.value_or(0);
   }
   return keep_triangles(
       mesh, parallel_select(mesh.triangle_count(), [&](size_t i) { return is_kept[shell_of(i)]; }));

@@ -1,5 +1,7 @@
-// Each hole is joined to its outline by a seam, and the resulting polygon is cut into ears.
-// Eberly, "Triangulation by Ear Clipping".
+// The loops are projected along the axis nearest the normal, and each hole is given to the smallest outline
+// that encloses it. Each hole is joined to its outline by a seam, and the resulting polygon is cut into ears,
+// as in Eberly, "Triangulation by Ear Clipping". If those triangles would use an edge twice in one direction,
+// each loop gets a fan around a new vertex instead, which always closes the mesh.
 #include "host/methods/cut/cap.h"
 
 #include <algorithm>
@@ -12,18 +14,18 @@
 namespace kigata {
 namespace {
 
-struct Flat {
+struct PlanarVertex {
   double x, y;
   uint32_t vertex;
 };
 
-using Ring = std::vector<Flat>;
+using Ring = std::vector<PlanarVertex>;
 
-double left_of(const Flat& a, const Flat& b, const Flat& point) {
+double left_of(const PlanarVertex& a, const PlanarVertex& b, const PlanarVertex& point) {
   return (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x);
 }
 
-/// Starts at its vertex of greatest x.
+/// Projects a loop. The ring starts at its vertex of greatest x.
 Ring ring_of(const Points& points, const Loop& loop, Vec3d normal) {
   const Vec3d weight = abs(normal);
   const int axis = weight.x > weight.y && weight.x > weight.z ? 0 : (weight.y > weight.z ? 1 : 2);
@@ -32,7 +34,7 @@ Ring ring_of(const Points& points, const Loop& loop, Vec3d normal) {
     ring.push_back({points[vertex][(axis + 1) % 3],
                     std::copysign(1.0, normal[axis]) * points[vertex][(axis + 2) % 3], vertex});
   }
-  std::ranges::rotate(ring, std::ranges::max_element(ring, {}, &Flat::x));
+  std::ranges::rotate(ring, std::ranges::max_element(ring, {}, &PlanarVertex::x));
   return ring;
 }
 
@@ -42,7 +44,7 @@ double area_of(const Ring& ring) {
   return area;
 }
 
-bool encloses(const Ring& ring, const Flat& point) {
+bool encloses(const Ring& ring, const PlanarVertex& point) {
   bool is_inside = false;
   for (size_t i = 0, last = ring.size() - 1; i < ring.size(); last = i++) {
     const bool rises = ring[i].y > point.y;
@@ -53,10 +55,10 @@ bool encloses(const Ring& ring, const Flat& point) {
 }
 
 /// Whether a straight line from corner `at` to `point` starts inside the ring and meets none of its sides.
-bool can_see(const Ring& ring, size_t at, const Flat& point) {
-  const Flat& corner = ring[at];
-  const Flat& before = ring[(at + ring.size() - 1) % ring.size()];
-  const Flat& after = ring[(at + 1) % ring.size()];
+bool can_see(const Ring& ring, size_t at, const PlanarVertex& point) {
+  const PlanarVertex& corner = ring[at];
+  const PlanarVertex& before = ring[(at + ring.size() - 1) % ring.size()];
+  const PlanarVertex& after = ring[(at + 1) % ring.size()];
   const bool clears_before = left_of(before, corner, point) > 0;
   const bool clears_after = left_of(corner, after, point) > 0;
   if (!(left_of(before, corner, after) > 0 ? clears_before && clears_after : clears_before || clears_after))
@@ -73,7 +75,7 @@ bool can_see(const Ring& ring, size_t at, const Flat& point) {
 
 /// Holes must come in falling order of x, so that none of those still to come lies in a seam's way.
 void join_hole(Ring& outline, const Ring& hole) {
-  const Flat& tip = hole[0];
+  const PlanarVertex& tip = hole[0];
   std::vector<std::pair<double, size_t>> nearest;
   for (size_t i = 0; i < outline.size(); ++i) {
     if (outline[i].x > tip.x) nearest.emplace_back(std::hypot(outline[i].x - tip.x, outline[i].y - tip.y), i);
@@ -109,12 +111,12 @@ std::vector<std::vector<Ring>> group_rings(std::vector<Ring> rings) {
   return groups;
 }
 
-/// Empty if the triangles would not be a manifold.
+/// Triangulates an outline with its holes. Returns nothing if the triangles would not be a manifold.
 std::vector<uint32_t> ears_of(const Points& points, const std::vector<Ring>& group) {
   Ring outline = group[0];
   for (const Ring& hole : std::span(group).subspan(1)) join_hole(outline, hole);
   Loop polygon(outline.size());
-  std::ranges::transform(outline, polygon.begin(), &Flat::vertex);
+  std::ranges::transform(outline, polygon.begin(), &PlanarVertex::vertex);
   std::vector<uint32_t> corners(3 * (polygon.size() - 2));
   triangulate_polygon(points, polygon, corners, SIZE_MAX);
 

@@ -1,3 +1,4 @@
+// Flat caps for the openings that a plane cuts in a closed surface.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +8,7 @@
 
 namespace kigata {
 
+/// The vertices of a closed path, at least three. The first is not repeated at the end.
 using Loop = std::vector<uint32_t>;
 
 /// Triangles for the flat region that `loops` bound, seen against `normal`: outlines run anticlockwise and

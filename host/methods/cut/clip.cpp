@@ -1,3 +1,6 @@
+// Each edge that is cut gets one new vertex, which both its triangles share, and each cut triangle adds one
+// directed segment to the rim. On a closed manifold every new vertex so starts one segment and ends another,
+// and the segments chain into loops by their vertex numbers, with no comparison of positions.
 #include "host/methods/cut/clip.h"
 
 #include <algorithm>
@@ -62,8 +65,8 @@ class Clipper {
         cuts_.try_emplace({behind, before}, static_cast<uint32_t>(points_.size() + new_points_.size()));
     if (is_new) {
       const Vec3d start = points_[behind].as<double>();
-      const double share = heights_[behind] / (heights_[behind] - heights_[before]);
-      new_points_.push_back((start + (points_[before].as<double>() - start) * share).as<float>());
+      const double fraction = heights_[behind] / (heights_[behind] - heights_[before]);
+      new_points_.push_back((start + (points_[before].as<double>() - start) * fraction).as<float>());
     }
     return cut->second;
   }
@@ -96,10 +99,12 @@ std::vector<double> heights_over(const Mesh& mesh, Plane plane) {
   parallel_for(heights.size(),
                [&](size_t i) { heights[i] = dot(plane.normal, mesh.position(i)) - plane.height; });
   const Box box = bounding_box(mesh.points);
-  const double play = 1e-5 * largest(max(abs(box.low), abs(box.high)));
-  std::vector<double> close{-play, play};
+  // About a hundred units in the last place of a float, so that there is a gap which outlasts rounding.
+  constexpr double relative_leeway = 1e-5;
+  const double leeway = relative_leeway * largest(max(abs(box.low), abs(box.high)));
+  std::vector<double> close{-leeway, leeway};
   std::ranges::copy_if(heights, std::back_inserter(close),
-                       [&](double height) { return std::abs(height) < play; });
+                       [&](double height) { return std::abs(height) < leeway; });
   std::ranges::sort(close);
   size_t widest = 1;
   for (size_t i = 2; i < close.size(); ++i) {

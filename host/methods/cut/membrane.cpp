@@ -1,4 +1,8 @@
-// Liepa, "Filling Holes in Meshes": span the rim with least area, refine that, and relax it.
+// After Liepa, "Filling Holes in Meshes": span the hole with the triangles of least area, refine them, and
+// relax them. The relaxation is by the cotangent Laplacian, whose fixed point is a minimal surface. It works
+// on an evenly spaced collar just inside the rim, and a strip of triangles then joins the collar to the rim.
+//
+// The counts and limits in this file were chosen by trial.
 #include "host/methods/cut/membrane.h"
 
 #include "host/geometry/mesh/editable_mesh.h"
@@ -10,8 +14,9 @@ namespace {
 
 /// Triangles of least area within a ring of points, by dynamic programming.
 /// Barequet and Sharir, "Filling Gaps in the Boundary of a Polyhedron".
-std::vector<size_t> least_span(std::span<const Vec3f> ring) {
+std::vector<size_t> least_area_triangulation(std::span<const Vec3f> ring) {
   const size_t n = ring.size();
+  constexpr float chord_weight = 1e-3F;
   std::vector<float> areas(n * n);
   std::vector<size_t> tips(n * n);
   for (size_t gap = 2; gap < n; ++gap) {
@@ -24,7 +29,7 @@ std::vector<size_t> least_span(std::span<const Vec3f> ring) {
         best = std::min(best, {areas[a * n + tip] + areas[tip * n + b] + area, tip});
       }
       // Among spans of a flat loop, which all have one area, this prefers short edges.
-      areas[a * n + b] = best.first + 1e-3F * dot(chord, chord);
+      areas[a * n + b] = best.first + chord_weight * dot(chord, chord);
       tips[a * n + b] = best.second;
     });
   }
@@ -47,19 +52,22 @@ std::vector<float> lengths_along(const Points& points, const Loop& rim) {
   return lengths;
 }
 
-/// Evenly spaced, a little inside a rim. Triangles between the rim's own points could lie in the surface, and
-/// cross it. The time to span them goes with the cube of their number.
+/// Returns evenly spaced points a little inside a rim. Triangles between the rim's own points could lie in
+/// the surface, and cross it.
 std::vector<Vec3f> collar_of(const Points& points, const Loop& rim, std::span<const float> lengths) {
   const auto at = [&](size_t i) { return points[rim[i % rim.size()]]; };
   Vec3f normal{};
   for (size_t i = 0; i < rim.size(); ++i) normal += cross(at(i) - at(0), at(i + 1) - at(0));
-  const size_t count = std::clamp<size_t>(rim.size() / 3, 60, 400);
+  // The time to span the points goes with the cube of their number.
+  constexpr size_t fewest_points = 60;
+  constexpr size_t most_points = 400;
+  const size_t count = std::clamp<size_t>(rim.size() / 3, fewest_points, most_points);
   const float spacing = lengths.back() / static_cast<float>(count);
   std::vector<Vec3f> even;
   for (size_t i = 0; even.size() < count;) {
-    const float way = spacing * static_cast<float>(even.size());
-    while (i + 1 < rim.size() && lengths[i + 1] <= way) ++i;
-    even.push_back(at(i) + normalized(at(i + 1) - at(i)) * (way - lengths[i]));
+    const float arc_length = spacing * static_cast<float>(even.size());
+    while (i + 1 < rim.size() && lengths[i + 1] <= arc_length) ++i;
+    even.push_back(at(i) + normalized(at(i + 1) - at(i)) * (arc_length - lengths[i]));
   }
   std::vector<Vec3f> collar(count);
   for (size_t k = 0; k < count; ++k)
@@ -72,15 +80,20 @@ float cotangent_at(const Triangle<float>& t) {
   return dot(t[1] - t[0], t[2] - t[0]) / length(area_vector(t));
 }
 
+/// Flips each edge whose opposite angles sum to more than 180 degrees, which is when their cotangents sum to
+/// less than zero.
 void flip_to_delaunay(EditableMesh& mesh) {
-  for (int sweep = 0, flips = 1; sweep < 100 && flips > 0; ++sweep) {
+  constexpr int most_sweeps = 100;
+  // Four points on one circle would otherwise flip back and forth.
+  constexpr float tolerance = 1e-3F;
+  for (int sweep = 0, flips = 1; sweep < most_sweeps && flips > 0; ++sweep) {
     flips = 0;
     for (uint32_t edge = 0; edge < mesh.corner_count(); ++edge) {
       const uint32_t twin = mesh.twin(edge);
       if (twin > edge) continue;
       const float sum = cotangent_at(mesh.triangle_at(previous_corner(edge))) +
                         cotangent_at(mesh.triangle_at(previous_corner(twin)));
-      if (!(sum < -1e-3F) || mesh.tip(edge) == mesh.tip(twin) ||
+      if (!(sum < -tolerance) || mesh.tip(edge) == mesh.tip(twin) ||
           mesh.are_joined(mesh.tip(edge), mesh.tip(twin)))
         continue;
       mesh.flip(edge);
@@ -89,8 +102,12 @@ void flip_to_delaunay(EditableMesh& mesh) {
   }
 }
 
-/// Only across the surface, so that a flat one cannot fold.
+/// Moves each vertex from `first` on towards the cotangent-weighted mean of its neighbours. It moves only
+/// along the normal, so that a flat membrane cannot fold.
 void relax_from(EditableMesh& mesh, uint32_t first) {
+  // An obtuse angle has a negative cotangent, and a sliver a huge one.
+  constexpr float least_weight = 0.01F;
+  constexpr float most_weight = 100;
   for (uint32_t vertex = first; vertex < mesh.vertex_count(); ++vertex) {
     Vec3f normal{};
     Vec3f pull{};
@@ -100,7 +117,8 @@ void relax_from(EditableMesh& mesh, uint32_t first) {
       normal += area_vector(triangle);
       for (const uint32_t end : {next_corner(corner), previous_corner(corner)}) {
         const uint32_t facing = next_corner(corner) + previous_corner(corner) - end;
-        const float weight = std::fmin(std::fmax(cotangent_at(mesh.triangle_at(facing)), 0.01F), 100.0F);
+        const float weight =
+            std::fmin(std::fmax(cotangent_at(mesh.triangle_at(facing)), least_weight), most_weight);
         pull += (mesh.position(mesh.from(end)) - triangle[0]) * weight;
         weights += weight;
       }
@@ -109,20 +127,24 @@ void relax_from(EditableMesh& mesh, uint32_t first) {
   }
 }
 
-EditableMesh film_in(std::span<const Vec3f> ring) {
-  const std::vector<size_t> span = least_span(ring);
+EditableMesh minimal_surface_in(std::span<const Vec3f> ring) {
+  // Triangles are split until none has more than its share of the area among this many.
+  constexpr double least_triangles = 200;
+  constexpr int refinements = 7;
+  constexpr int relaxations = 60;
+  const std::vector<size_t> span = least_area_triangulation(ring);
   Mesh start{points_from(ring), HostBuffer<uint32_t>(span.size())};
   std::ranges::transform(span, start.corners.begin(), [](size_t i) { return static_cast<uint32_t>(i); });
-  const double largest_area = measure(start).area / 200;
+  const double largest_area = measure(start).area / least_triangles;
   EditableMesh film(start, half_edges(start));
-  for (int round = 0; round < 7; ++round) {
+  for (int round = 0; round < refinements; ++round) {
     for (uint32_t corner = film.corner_count(); corner > 0; corner -= 3) {
       const Triangle<float> t = film.triangle_at(corner - 3);
       if (length(area_vector(t)) / 2 > largest_area)
         film.split_triangle(corner / 3 - 1, (t[0] + t[1] + t[2]) / 3);
     }
     flip_to_delaunay(film);
-    for (int sweep = 0; sweep < 60; ++sweep) relax_from(film, static_cast<uint32_t>(ring.size()));
+    for (int sweep = 0; sweep < relaxations; ++sweep) relax_from(film, static_cast<uint32_t>(ring.size()));
   }
   return film;
 }
@@ -132,10 +154,11 @@ EditableMesh film_in(std::span<const Vec3f> ring) {
 Membrane membrane_in(const Points& points, const Loop& rim) {
   const std::vector<float> lengths = lengths_along(points, rim);
   const std::vector<Vec3f> collar = collar_of(points, rim, lengths);
-  const EditableMesh film = film_in(collar);
+  const EditableMesh film = minimal_surface_in(collar);
   const auto n = static_cast<uint32_t>(rim.size());
   const auto count = static_cast<uint32_t>(collar.size());
   Membrane membrane;
+  // The strip advances along the rim or the collar, whichever's next edge has its middle earlier in the loop.
   for (uint32_t i = 0, k = 0; i < n || k < count;) {
     const bool is_rims_turn =
         k == count || (i < n && (lengths[i] + lengths[i + 1]) * static_cast<float>(count) <

@@ -1,3 +1,4 @@
+// Cutting a model into pieces by several planes.
 #pragma once
 
 #include <span>
@@ -7,7 +8,8 @@
 
 namespace kigata {
 
-/// The mesh cut by every plane and capped, as a named, coloured part for each piece of space that holds some.
+/// Cuts the mesh by every plane, as `clip` does. Each region between the planes that holds some of it becomes
+/// a part, named "piece 1" and so on, with a colour of its own.
 Mesh cut_into_pieces(const Mesh& mesh, std::span<const Plane> planes);
 
 }  // namespace kigata

@@ -1,3 +1,5 @@
+// Gaps are measured from samples of the moved piece's cut faces. The overlap is the number of grid points
+// inside both solids, which needs no Boolean operation and is not upset by cut faces that coincide.
 #include "host/methods/cut/plan.h"
 
 #include <bit>
@@ -15,14 +17,17 @@ namespace kigata {
 namespace {
 
 Points samples_of_cut(const CutMesh& piece) {
+  constexpr size_t sample_count = 10'000;
   const size_t count = piece.mesh.triangle_count();
   const size_t first = piece.first_cap < count ? piece.first_cap : 0;
   return sample_surface(
-             keep_triangles(piece.mesh, parallel_select(count, [&](size_t i) { return i >= first; })), 10'000)
+             keep_triangles(piece.mesh, parallel_select(count, [&](size_t i) { return i >= first; })),
+             sample_count)
       .points;
 }
 
-/// Counted on a grid that is turned to no axis, so that a flat cut does not fall between its layers.
+/// Counts the volume inside both meshes on a grid. That is turned by an arbitrary rotation, so that a flat
+/// cut along an axis does not fall between its layers.
 double shared_volume(const Mesh& first, const Mesh& second) {
   const Vec3d middle = bounding_box(first.points).centre();
   const RigidMove askew{middle, normalized(Vec3d{3, 2, 1}), 37, -middle};
@@ -37,7 +42,11 @@ double shared_volume(const Mesh& first, const Mesh& second) {
   const Box box{max(own.low, other.low), min(own.high, other.high)};
   if (largest(box.low - box.high) >= 0) return 0;
 
-  const double step = std::max(box.diagonal() / 500, own.with(other).diagonal() / 1500);
+  // These bound the number of points, and the number of columns that the meshes are rasterised onto.
+  constexpr double steps_across_overlap = 500;
+  constexpr double steps_across_both = 1500;
+  const double step =
+      std::max(box.diagonal() / steps_across_overlap, own.with(other).diagonal() / steps_across_both);
   const std::array grids{WindingGrid(meshes[0], step), WindingGrid(meshes[1], step)};
   const Vec3<int32_t> low = (box.low / step).as<int32_t>() - Vec3<int32_t>{1, 1, 1};
   const Vec3<int32_t> high = (box.high / step).as<int32_t>();

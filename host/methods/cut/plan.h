@@ -5,10 +5,11 @@
 
 namespace kigata {
 
-/// A turn about an axis through `pivot`, and then a shift.
+/// A right-handed rotation about an axis through `pivot`, and then a translation, in absolute coordinates and
+/// millimetres.
 struct RigidMove {
   Vec3d pivot{};
-  Vec3d axis{0, 0, 1};  ///< Of unit length.
+  Vec3d axis{0, 0, 1};  ///< It must have unit length.
   double degrees = 0;
   Vec3d shift{};
 
@@ -21,15 +22,18 @@ struct RigidMove {
 /// The centroid of the piece's cut faces, or of its whole surface if it has none.
 Vec3d centre_of_cut(const CutMesh& piece);
 
+/// What a move did, in millimetres.
 struct MoveOutcome {
-  Vec3d displacement{};  ///< Of `centre_of_cut`.
-  double largest_displacement = 0;
-  double least_gap = 0, mean_gap = 0,
-         largest_gap = 0;  ///< From the cut faces to the other pieces; zero within them.
-  double overlap = 0;      ///< The volume shared with the other pieces.
+  Vec3d displacement{};             ///< How far `centre_of_cut` moved.
+  double largest_displacement = 0;  ///< The furthest that any vertex moved.
+  /// The distances from samples of the piece's cut faces to the other pieces, which count as zero inside
+  /// those.
+  double least_gap = 0, mean_gap = 0, largest_gap = 0;
+  double overlap = 0;  ///< The volume shared with the other pieces, in cubic millimetres, counted on a grid.
 };
 
-/// There must be at least two pieces.
+/// Moves `pieces[moved]` in place, and measures it against the others. There must be at least two pieces, all
+/// closed and with the same origin.
 MoveOutcome move_piece(std::span<CutMesh> pieces, size_t moved, const RigidMove& move);
 
 }  // namespace kigata

@@ -15,8 +15,10 @@ struct CutMesh {
   size_t first_cap = 0;
 };
 
-/// Takes out a slab of `width`, which may be zero. With `near`, only the connected part of the slab whose
-/// outline is nearest, holes included.
+/// Takes out a slab of `width` millimetres, which may be zero, centred on the plane, and caps both faces.
+/// With `near`, it takes only the connected part of the slab whose outline is nearest to that point, holes
+/// included. The plane and the point are in absolute coordinates. Throws InputError if the saw misses the
+/// model or takes all of it.
 CutMesh saw_by_plane(const LinkedMesh& linked, Plane plane, double width, std::optional<Vec3d> near);
 
 /// Parts the surface along a loop of its edges, given by their vertices with none repeated, and spans each
@@ -27,7 +29,8 @@ CutMesh saw_along_loop(const Mesh& mesh, const std::vector<uint32_t>& loop, doub
 /// The mesh with its topology, ready for a saw. Throws InputError unless it is a closed manifold.
 LinkedMesh link_for_sawing(const Mesh& mesh);
 
-/// Each solid that has a cap, with its cavities, largest first; and then all other solids as one.
+/// Returns each solid that has a cap, with its cavities, largest first; and then all other solids as one.
+/// Throws InputError if there is no solid.
 std::vector<CutMesh> separate_pieces(const CutMesh& cut);
 
 /// Whether a cut parted the model, which is when at least two of its pieces have a cut face.

@@ -1,3 +1,7 @@
+// A saw of no width doubles the loop's vertices, and closes both sides with the same membrane. A wider one
+// clips away the surface within half its width of the loop, and closes each rim with a membrane of its own.
+// Either way the result is closed, but nothing keeps a membrane inside the solid, so that is checked by
+// sampling.
 #include <fmt/format.h>
 
 #include <set>
@@ -16,7 +20,8 @@
 namespace kigata {
 namespace {
 
-/// With `are_twins`, the second rim is the first backwards, and gets the same cap.
+/// Closes every rim with a membrane. With `are_twins`, the second rim is the first backwards, and gets the
+/// same one.
 CutMesh spanned(const Clipping& open, bool are_twins, const Mesh& original) {
   std::vector<Vec3f> points(open.points.size());
   for (size_t i = 0; i < points.size(); ++i) points[i] = open.points[i];
@@ -40,7 +45,7 @@ CutMesh spanned(const Clipping& open, bool are_twins, const Mesh& original) {
           open.corners.size() / 3};
 }
 
-/// The faces on the loop's left get vertices of their own.
+/// Opens the surface along the loop, by giving the faces on its left vertices of their own.
 Clipping unzipped(const Mesh& mesh, const EditableMesh& fans, const Loop& loop) {
   const size_t old = mesh.points.size();
   Clipping open{
@@ -51,14 +56,14 @@ Clipping unzipped(const Mesh& mesh, const EditableMesh& fans, const Loop& loop) 
     const std::vector<uint32_t> fan = fans.fan(loop[i]);
     uint32_t corner =
         *std::ranges::find(fan, loop[(i + 1) % loop.size()], [&](uint32_t c) { return fans.to(c); });
-    for (; fans.to(corner) != loop[last]; corner = fans.twin(previous_corner(corner)))
+    for (; fans.to(corner) != loop[last]; corner = fans.turn(corner))
       open.corners[corner] = static_cast<uint32_t>(old + i);
     open.rims[1].push_back(static_cast<uint32_t>(old + loop.size() - 1 - i));
   }
   return open;
 }
 
-/// Without what is joined to the loop and within half the width of it.
+/// Clips away the surface that is within half the width of the loop, and joined to it within that distance.
 Clipping without_band(const Mesh& mesh, const EditableMesh& fans, const Loop& loop, double width) {
   std::vector<double> heights(mesh.points.size(), -width);
   std::set<uint32_t> seen(loop.begin(), loop.end());
@@ -82,11 +87,14 @@ Clipping without_band(const Mesh& mesh, const EditableMesh& fans, const Loop& lo
 void warn_of_stray_caps(const CutMesh& cut, const Mesh& original, Feedback& feedback) {
   const Mesh caps = keep_triangles(
       cut.mesh, parallel_select(cut.mesh.triangle_count(), [&](size_t i) { return i >= cut.first_cap; }));
-  const Points samples = sample_surface(caps, 1000).points;
+  constexpr size_t sample_count = 1000;
+  // A few samples near the rim may fall just outside even a good cap.
+  constexpr size_t one_stray_in = 20;
+  const Points samples = sample_surface(caps, sample_count).points;
   const std::unique_ptr<TriangleIndex> index = index_triangles(original);
   const size_t outside =
       parallel_count(samples.size(), [&](size_t i) { return !is_inside(original, *index, samples[i]); });
-  if (outside < samples.size() / 20) return;
+  if (outside < samples.size() / one_stray_in) return;
   feedback.warn(
       fmt::format("{}% of the cut faces lie outside the solid, so the pieces cross themselves. A line cuts "
                   "only the surface that it "

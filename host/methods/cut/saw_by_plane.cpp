@@ -1,3 +1,6 @@
+// The kerf is the slab that the saw takes out. The triangles that reach into it are clipped twice, once
+// against each of its faces, and both sets of rims are capped; all other triangles are copied. So a cut can
+// be limited to one place just by leaving triangles off the kerf's list.
 #include <numeric>
 
 #include "host/base/feedback/errors.h"
@@ -23,7 +26,8 @@ class PlaneSaw {
     }
   }
 
-  /// Triangles hang together through the slab along its surface, and from an outline to its holes.
+  /// Keeps only the connected part of the kerf whose outline is nearest to `point`. Triangles are connected
+  /// across edges that reach into the slab, and by a cap that joins an outline to its holes.
   void keep_kerf_near(Vec3d point) {
     std::vector<uint32_t> groups(mesh_.triangle_count());
     std::iota(groups.begin(), groups.end(), 0);
@@ -97,8 +101,9 @@ class PlaneSaw {
   const Mesh& mesh_;
   const HostBuffer<uint32_t>& twins_;
   std::array<Vec3d, 2> normals_;
-  std::array<std::vector<double>, 2> heights_;  ///< Over each face of the slab, towards the other.
-  std::vector<uint32_t> kerf_;                  ///< The triangles that the saw meets, sorted.
+  /// For each face of the slab, each vertex's height over it, positive towards the other face.
+  std::array<std::vector<double>, 2> heights_;
+  std::vector<uint32_t> kerf_;  ///< The triangles that the saw meets, sorted.
 };
 
 }  // namespace

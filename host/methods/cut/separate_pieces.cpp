@@ -1,3 +1,4 @@
+// After a cut, the pieces are the mesh's shells, with each cavity given to the solid around it.
 #include <map>
 
 #include "host/base/feedback/errors.h"
@@ -15,7 +16,9 @@ LinkedMesh with_caps_drawn_back(const CutMesh& cut) {
   for (size_t corner = 3 * cut.first_cap; corner < cut.mesh.corners.size(); ++corner)
     normals[cut.mesh.corners[corner]] += area_vector(cut.mesh.triangle(corner / 3));
   const Box box = bounding_box(cut.mesh.points);
-  const auto gap = static_cast<float>(2e-6 * largest(max(abs(box.low), abs(box.high))));
+  // Some tens of units in the last place: more than the distance at which `find_shells` starts its rays.
+  constexpr double relative_gap = 2e-6;
+  const auto gap = static_cast<float>(relative_gap * largest(max(abs(box.low), abs(box.high))));
   LinkedMesh linked{share(cut.mesh)};
   linked.mesh.points = cut.mesh.points.clone();
   for (const auto& [vertex, normal] : normals)

@@ -21,11 +21,11 @@ namespace {
 /// One thread's share of a round.
 struct Sweep {
   std::span<uint32_t> triangles;
-  size_t quota = 0;  ///< Of triangles to remove.
+  size_t quota = 0;  ///< The number of triangles to remove.
 
   size_t removed = 0;
-  size_t candidates = 0;
-  size_t on_seams = 0;
+  size_t candidates = 0;           ///< Edges under the threshold.
+  size_t on_seams = 0;             ///< Those of them whose star left the range.
   std::vector<Collapse> proposed;  ///< With guards, collapses wait for their verdict.
 };
 
@@ -48,10 +48,13 @@ class Collapser {
 
   /// Removes up to `excess` triangles, or one more. False if no edge can go.
   bool run_round(size_t excess) {
+    // Near the goal the threshold follows what is left to do, but has a floor, or the last rounds would
+    // crawl.
+    constexpr size_t least_share_divisor = 50;
     // About a quarter of the edges. Fewer would take more rounds, and be hardly more accurate.
     const size_t share = triangles_.size() * 2 / 5;
-    threshold_ =
-        costs_.threshold_for(std::min(share, std::max(excess * 3 / 4, triangles_.size() / 50)), triangles_);
+    threshold_ = costs_.threshold_for(
+        std::min(share, std::max(excess * 3 / 4, triangles_.size() / least_share_divisor)), triangles_);
     std::vector<Sweep> sweeps = plan_sweeps(excess);
     std::ranges::fill(is_claimed_, 0);
     parallel_tasks(sweeps.size(), [&](size_t i) { run(sweeps[i]); });
@@ -73,12 +76,18 @@ class Collapser {
   }
 
  private:
-  /// As many slabs as leave each some tens of edges thick.
+  /// Divides the triangles into as many slabs as leave each some tens of edges thick, so that few edges are
+  /// on seams.
   std::vector<Sweep> plan_sweeps(size_t excess) {
     const size_t size = triangles_.size();
-    const auto slabs = std::min(static_cast<size_t>(std::sqrt(size) / 60), excess / 64);
+    // A surface of n triangles is of the order of sqrt(n) triangles long. Both values were chosen by trial.
+    constexpr double slab_thickness = 60;
+    constexpr size_t least_quota = 64;
+    const auto slabs = std::min(static_cast<size_t>(std::sqrt(size) / slab_thickness), excess / least_quota);
     if (slabs < 2 || are_seams_crowded_ || !metric_.is_local()) return {{triangles_, excess}};
-    shift_ = std::fmod(shift_ + 0.381966, 1);
+    // Steps of the golden section keep each round's seams far from those of the rounds before.
+    constexpr double golden_section = 0.381966;
+    shift_ = std::fmod(shift_ + golden_section, 1);
     std::vector<Sweep> sweeps;
     for (size_t i = 0, begin = 0; i <= slabs; ++i) {
       const size_t end =
@@ -131,6 +140,7 @@ class Collapser {
     }
   }
 
+  /// Marks the star's vertices, so that no other collapse in this round's batch changes one of its triangles.
   void claim(const Star& star) {
     const auto mark = [&](uint32_t vertex) {
       std::atomic_ref(is_claimed_[vertex]).store(1, std::memory_order_relaxed);
@@ -174,6 +184,7 @@ class Collapser {
     mesh_.collapse(collapse, star);
   }
 
+  /// Makes those of the proposed collapses that every guard allows, and blocks the edges of the others.
   void make_allowed(std::vector<Collapse> batch) {
     for (const auto& guard : guards_) {
       std::vector<uint8_t> is_allowed(batch.size(), 1);

@@ -1,3 +1,5 @@
+// The engine of simplification: greedy edge collapse, with the costs and the further rules left to the
+// caller.
 #pragma once
 
 #include <memory>

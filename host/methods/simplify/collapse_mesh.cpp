@@ -43,7 +43,7 @@ StarSearch CollapseMesh::find_star(uint32_t edge, EdgeRange range, Star& star) c
 /// Adds the triangles round the vertex at corner `first`, but for those that also have `other_end`.
 StarSearch CollapseMesh::add_fan(uint32_t first, uint32_t other_end, EdgeRange range, Star& star) const {
   if (is_on_border(from(first))) {
-    for (size_t turns = 0; !is_border(first); first = next_corner(twin(first))) {
+    for (size_t turns = 0; !is_border(first); first = turn_back(first)) {
       if (!range.contains(twin(first))) return StarSearch::out_of_range;
       if (++turns > Star::capacity) return StarSearch::changes_topology;
     }
@@ -51,13 +51,12 @@ StarSearch CollapseMesh::add_fan(uint32_t first, uint32_t other_end, EdgeRange r
   uint32_t corner = first;
   do {
     if (!range.contains(corner)) return StarSearch::out_of_range;
-    const uint32_t behind = previous_corner(corner);
-    const Star::Wedge wedge{corner, to(corner), from(behind)};
+    const Star::Wedge wedge{corner, to(corner), tip(corner)};
     if (wedge.next != other_end && wedge.previous != other_end) {
       if (star.size == Star::capacity) return StarSearch::changes_topology;
       star.storage[star.size++] = wedge;
     }
-    corner = twin(behind);
+    corner = turn(corner);
   } while (corner != first && HalfEdges::is_edge(corner));
   return StarSearch::found;
 }
@@ -65,10 +64,10 @@ StarSearch CollapseMesh::add_fan(uint32_t first, uint32_t other_end, EdgeRange r
 /// The ends may have no neighbours in common but the tips of the edge's own triangles.
 bool CollapseMesh::meets_link_condition(const Star& star, size_t first_fan) const {
   const bool is_inner = !is_border(star.edge);
-  const uint32_t left = from(previous_corner(star.edge));
-  const uint32_t right = is_inner ? from(previous_corner(twin(star.edge))) : gone;
-  const bool is_closed_round = !is_on_border(from(star.edge)) && !is_on_border(to(star.edge));
-  if (left == right || star.size < (is_closed_round ? 3U : 1U)) return false;
+  const uint32_t left = tip(star.edge);
+  const uint32_t right = is_inner ? tip(twin(star.edge)) : gone;
+  const bool is_interior = !is_on_border(from(star.edge)) && !is_on_border(to(star.edge));
+  if (left == right || star.size < (is_interior ? 3U : 1U)) return false;
 
   for (const Star::Wedge& a : star.wedges().first(first_fan)) {
     for (const Star::Wedge& b : star.wedges().subspan(first_fan)) {
@@ -90,10 +89,7 @@ void CollapseMesh::collapse(const Collapse& collapse, const Star& star) {
 
 /// Joins what lay beyond the triangle's other two edges.
 void CollapseMesh::remove_triangle(uint32_t edge) {
-  const uint32_t ahead = twin(next_corner(edge));
-  const uint32_t behind = twin(previous_corner(edge));
-  if (HalfEdges::is_edge(ahead)) twins_[ahead] = behind;
-  if (HalfEdges::is_edge(behind)) twins_[behind] = ahead;
+  link(twin(next_corner(edge)), twin(previous_corner(edge)));
   std::fill_n(&corners_[edge - edge % 3], 3, gone);
 }
 

@@ -7,8 +7,8 @@
 
 namespace kigata {
 
-/// Costs are never negative. Threads call all of these at once, for edges that share no triangle at their
-/// ends.
+/// Says what collapses cost, which is never negative. Threads call all of these at once, for edges that share
+/// no triangle at their ends.
 class CollapseMetric {
  public:
   CollapseMetric() = default;
@@ -19,10 +19,11 @@ class CollapseMetric {
   /// A metric that reads or changes more than an edge's own ends is called from one thread only.
   virtual bool is_local() const { return true; }
 
-  /// For an edge whose ends may meet anywhere.
+  /// Returns the cost at the best position. This and `best_position` are asked only if the edge `is_free`.
   virtual float least_cost(const CollapseMesh& mesh, uint32_t edge) const = 0;
   virtual Vec3f best_position(const CollapseMesh& mesh, const Star& star) const = 0;
 
+  /// Returns the cost of the edge's ends meeting at `position`.
   virtual float cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const = 0;
 
   /// Called just before `mesh` changes.

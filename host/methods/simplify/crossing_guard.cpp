@@ -1,3 +1,6 @@
+// The triangles that a batch of collapses would make are put in one index with those that exist. A collapse
+// is refused if one of its new triangles crosses an existing one that it does not replace, or a new one of an
+// earlier collapse. Whichever of the others are then made, no new crossing appears.
 #include <algorithm>
 #include <numeric>
 
@@ -12,7 +15,7 @@ namespace {
 /// The triangles as they are, followed by those that each collapse of a batch would make.
 struct BeforeAndAfter {
   Mesh mesh;
-  std::vector<size_t> starts;  ///< Of each collapse's triangles, and their end.
+  std::vector<size_t> starts;  ///< Where each collapse's triangles begin, and then their end.
 
   BeforeAndAfter(const CollapseMesh& current, std::span<const Collapse> batch) {
     const HostBuffer<uint32_t> left = parallel_select(current.corner_count() / 3, [&](size_t i) {

@@ -1,3 +1,6 @@
+// Bounds the distance both ways, at sample points. From the original to the result, each probe must stay near
+// one of the triangles that replace its own. From the result to the original, a net of points on each new
+// triangle is tested against an index of the original. Between samples the distance can be greater.
 #include <algorithm>
 #include <cmath>
 
@@ -98,14 +101,16 @@ class DistanceGuard final : public CollapseGuard {
     return false;
   }
 
-  /// Tries a net of points about as fine as the original's triangles.  Of the sides, it takes only
-  /// the first: the next triangle has the last, and the far one does not move.
+  /// Tries a net of points about as fine as the original's triangles. Of the sides, it takes only the first:
+  /// the next triangle has the last, and the far one does not move.
   bool is_near_original(const Triangle<float>& triangle) const {
     constexpr float most_steps = 8;
+    // This and the cap trade time against what the net can miss, and were chosen by trial.
+    constexpr float steps_per_spacing = 1.5F;
     const Vec3f u = triangle[1] - triangle[0];
     const Vec3f v = triangle[2] - triangle[0];
-    const auto steps =
-        static_cast<int>(std::clamp(1 + 1.5F * std::max(length(u), length(v)) / spacing_, 2.0F, most_steps));
+    const auto steps = static_cast<int>(
+        std::clamp(1 + steps_per_spacing * std::max(length(u), length(v)) / spacing_, 2.0F, most_steps));
     for (int i = 1; i < steps; ++i) {
       for (int j = 0; i + j < steps; ++j) {
         const Vec3f point =
@@ -117,7 +122,8 @@ class DistanceGuard final : public CollapseGuard {
   }
 
   std::unique_ptr<TriangleIndex> index_;
-  float distance_, spacing_;
+  float distance_;
+  float spacing_;  ///< About the length of the original's edges.
   std::vector<Vec3f> probes_;
   std::vector<uint32_t> first_, next_;  ///< Linked lists of probes, by triangle.
 };

@@ -23,8 +23,9 @@ float EdgeCosts::fresh_cost(uint32_t edge) const {
 }
 
 float EdgeCosts::threshold_for(size_t wanted, std::span<const uint32_t> triangles) const {
-  const size_t stride =
-      triangles.size() / 1000 * 3 + 1;  // Not a multiple of three, so that it visits every corner.
+  constexpr size_t sampled_corners = 1000;
+  // Not a multiple of three, so that it visits all three corners of triangles.
+  const size_t stride = triangles.size() / sampled_corners * 3 + 1;
   std::vector<float> costs;
   for (size_t i = 0; i < 3 * triangles.size(); i += stride) {
     const auto edge = static_cast<uint32_t>(size_t{3} * triangles[i / 3] + i % 3);

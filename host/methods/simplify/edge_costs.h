@@ -1,3 +1,4 @@
+// The bookkeeping of `collapse_edges`: what each edge costs, and which costs are out of date.
 #pragma once
 
 #include <atomic>
@@ -12,20 +13,23 @@ namespace kigata {
 /// date in the round after a collapse beside it.
 class EdgeCosts {
  public:
+  /// The cost of an edge that cannot be collapsed now.
   static constexpr float blocked = std::numeric_limits<float>::infinity();
 
   EdgeCosts(const CollapseMesh& mesh, const CollapseMetric& metric);
 
-  /// A cost that about `wanted` edges of `triangles` do not exceed.
+  /// Returns a cost that about `wanted` edges of `triangles` do not exceed, estimated from a sample.
   float threshold_for(size_t wanted, std::span<const uint32_t> triangles) const;
 
-  /// Must be called for every edge in every round. `blocked` for an edge that this round has changed.
+  /// Returns an edge's cost, recomputed if it is stale, or `blocked` if this round has moved one of its ends.
+  /// It must be called for every edge in every round, because staleness is remembered for only one.
   float update(uint32_t edge) {
     if (now(mesh_.from(edge)) == Change::moved || now(mesh_.to(edge)) == Change::moved) return blocked;
     return costs_[edge] = current_cost(edge);
   }
 
-  /// Until something changes near it.
+  /// Gives an edge a higher cost until one of its ends moves. A `blocked` edge is also tried again when a
+  /// neighbour moves.
   void postpone(uint32_t edge, float cost) { costs_[edge] = cost; }
 
   void note_collapse(const Collapse& collapse, const Star& star);
@@ -49,7 +53,7 @@ class EdgeCosts {
   const CollapseMesh& mesh_;
   const CollapseMetric& metric_;
   HostBuffer<float> costs_;
-  HostBuffer<Change> last_round_, this_round_;  ///< By vertex.
+  HostBuffer<Change> last_round_, this_round_;  ///< What happened at each vertex.
 };
 
 }  // namespace kigata

@@ -1,4 +1,4 @@
-// Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics".
+// The error quadric of Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics".
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@ namespace kigata {
 /// A weighted sum of squared distances to planes: `x.Ax + 2 b.x + c`. Floats are enough because `x` is
 /// measured from a point close by, never from the world's origin.
 struct Quadric {
-  Vec3f diagonal{};  ///< Of A.
+  Vec3f diagonal{};  ///< The diagonal of the symmetric matrix A.
   Vec3f mixed{};     ///< A's yz, zx and xy.
   Vec3f b{};
   float c = 0;
@@ -26,6 +26,7 @@ struct Quadric {
     return {p.diagonal + q.diagonal, p.mixed + q.mixed, p.b + q.b, p.c + q.c};
   }
 
+  /// Returns the trace of A: the total weight of the planes, if their normals have unit length.
   float weight() const { return diagonal.x + diagonal.y + diagonal.z; }
 
   float at(Vec3f x) const { return std::max(c + dot(x, b * 2 + times(diagonal, mixed, x)), 0.0F); }
@@ -36,13 +37,15 @@ struct Quadric {
     return {diagonal, mixed, slope, c + dot(origin, b + slope)};
   }
 
-  /// The inverse of A, made stiffer by `damping` times its weight so that it exists also on flat parts.
+  /// A symmetric matrix, stored as A is.
   struct Inverse {
     Vec3f diagonal, mixed;
 
     Vec3f operator*(Vec3f v) const { return times(diagonal, mixed, v); }
   };
 
+  /// Returns the inverse of A, after adding `damping` times its weight to its diagonal so that it exists also
+  /// on flat parts. The quadric is then least at `-(inverse * b)`.
   Inverse inverse(float damping) const {
     const float scale = 1 / std::max(weight(), 1e-30F);
     const Vec3f d = diagonal * scale + Vec3f{damping, damping, damping};

@@ -1,3 +1,6 @@
+// Each vertex carries the quadric of the triangles that it stands for, and a collapse adds those of its two
+// ends (Garland and Heckbert). Each quadric is measured from its own vertex and moved when it is needed
+// elsewhere, which keeps its terms small enough for floats. The weights in this file were chosen by trial.
 #include "host/methods/simplify/quadric_metric.h"
 
 #include "kernels/core/parallel.h"
@@ -6,10 +9,14 @@ namespace kigata {
 
 namespace {
 
+/// Where the planes leave the position free, as on a flat part, this holds it at the edge's midpoint.
 constexpr float solve_damping = 1e-4F;
 
 [[gnu::flatten]] Quadric quadric_at(const Mesh& mesh, const HalfEdges& edges, size_t vertex) {
+  // A border edge adds a plane through it at right angles to its triangle, which holds the outline.
   constexpr float border_weight = 100;
+  // Below this, the square of the normal is near the end of a float's range.
+  constexpr float least_area = 1e-18F;
   const Vec3f here = mesh.points[vertex];
   Quadric sum;
   for (const uint32_t corner : edges.vertex_corners[vertex]) {
@@ -17,7 +24,7 @@ constexpr float solve_damping = 1e-4F;
     const Vec3f behind = mesh.points[mesh.corners[previous_corner(corner)]] - here;
     const Vec3f normal = cross(ahead, behind);
     const float area = length(normal);
-    if (!(area > 1e-18F)) continue;
+    if (!(area > least_area)) continue;
     sum = sum + Quadric::plane(normal, 1 / area);
     if (edges.twins[corner] == HalfEdges::border)
       sum = sum + Quadric::plane(cross(normal / area, ahead), border_weight);
@@ -79,9 +86,12 @@ Quadric QuadricMetric::of_both_ends(const CollapseMesh& mesh, uint32_t edge, Vec
     area += length(normal);
     volume += dot(normal, mesh.position(mesh.from(wedge.corner)) - middle);
   }
-  if (!(length(gradient) > area * 0.3F)) return middle + best;
-  const Vec3f cheapest_way = inverse * gradient;
-  return middle + (best + cheapest_way * ((volume - dot(gradient, best)) / dot(gradient, cheapest_way)));
+  // Where the star's normals mostly cancel, keeping the volume would throw the vertex far away.
+  constexpr float least_flatness = 0.3F;
+  if (!(length(gradient) > area * least_flatness)) return middle + best;
+  const Vec3f cheapest_direction = inverse * gradient;
+  return middle +
+         (best + cheapest_direction * ((volume - dot(gradient, best)) / dot(gradient, cheapest_direction)));
 }
 
 float QuadricMetric::cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const {

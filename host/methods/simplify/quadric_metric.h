@@ -1,3 +1,4 @@
+// The usual cost of a collapse: the quadric error, with the new vertex placed so as to keep the volume.
 #pragma once
 
 #include <span>
@@ -7,10 +8,11 @@
 
 namespace kigata {
 
-/// The squared distance to the planes of the original triangles, by area. Borders count many times over.
+/// Charges the squared distance to the planes of the original triangles, weighted by their areas. Moving a
+/// border costs many times more.
 class QuadricMetric final : public CollapseMetric {
  public:
-  /// `weights`, if given, scale the error at each vertex.
+  /// `edges` must be the mesh's. `weights`, if given, has a factor for the error at each vertex.
   QuadricMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights = {});
 
   float least_cost(const CollapseMesh& mesh, uint32_t edge) const override;

@@ -1,6 +1,11 @@
+// The passes are: order the triangles in slabs, link them, collapse edges by the quadric metric under any
+// guards, and refit the vertices. The ratios in this file were chosen by trial.
 #include "host/methods/simplify/simplify.h"
 
 #include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
 
 #include "host/geometry/distance/surface_distance.h"
 #include "host/geometry/mesh/check.h"
@@ -41,9 +46,11 @@ Mesh collapsed(const LinkedMesh& linked, const SimplifyGoal& goal, const Feedbac
   collapse_edges(collapsing, metric, guards, goal.triangles, feedback);
 
   Mesh result = collapsing.remains(mesh);
+  constexpr size_t least_reduction_to_refit = 25;
+  constexpr size_t samples_per_triangle = 6;
   // Refitting gains little until a triangle stands for many, and it would undo what the guards ensured.
-  if (guards.empty() && mesh.triangle_count() >= 25 * result.triangle_count())
-    refit(result, mesh, 6 * result.triangle_count());
+  if (guards.empty() && mesh.triangle_count() >= least_reduction_to_refit * result.triangle_count())
+    refit(result, mesh, samples_per_triangle * result.triangle_count());
   separate_coincident_vertices(result);
   return result;
 }
@@ -51,11 +58,13 @@ Mesh collapsed(const LinkedMesh& linked, const SimplifyGoal& goal, const Feedbac
 /// The surface can stray between the points that the guard watches, so the guard is stricter than the goal,
 /// and stricter again if the result is measured to be too far.
 Mesh collapsed_within_error(const LinkedMesh& linked, SimplifyGoal goal, const Feedback& feedback) {
+  constexpr std::array guard_shares{0.72, 0.55, 0.35, 0.1};
+  constexpr size_t least_samples = 200'000;
   const double error = goal.error.value_or(0);
-  for (const double part : {0.72, 0.55, 0.35, 0.1}) {
+  for (const double part : guard_shares) {
     goal.error = part * error;
     Mesh result = collapsed(linked, goal, feedback);
-    const size_t samples = std::max<size_t>(linked.mesh.triangle_count(), 200'000);
+    const size_t samples = std::max<size_t>(linked.mesh.triangle_count(), least_samples);
     const double reached = surface_distance(linked.mesh, result, samples).both.max;
 
     if (reached <= error) return result;

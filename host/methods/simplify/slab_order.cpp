@@ -1,3 +1,5 @@
+// A counting sort of each part's triangles by their position along the mesh's longest axis. It is skipped if
+// a sample shows the mesh to be in such an order already. The numbers here were chosen by trial.
 #include "host/methods/simplify/slab_order.h"
 
 #include <algorithm>
@@ -11,16 +13,19 @@ namespace {
 
 /// Whether triangles that are close in the list have close vertex numbers, and their vertices too.
 bool is_banded(const Mesh& mesh) {
-  const size_t width = mesh.points.size() / 30;
+  constexpr size_t bands = 30;
+  constexpr size_t sample_count = 500;
+  constexpr size_t one_stray_in = 20;
+  const size_t width = mesh.points.size() / bands;
   size_t tried = 0;
   size_t wide = 0;
-  for (size_t i = 0; i < mesh.triangle_count(); i += mesh.triangle_count() / 500 + 1, ++tried) {
+  for (size_t i = 0; i < mesh.triangle_count(); i += mesh.triangle_count() / sample_count + 1, ++tried) {
     const size_t expected = i * mesh.points.size() / mesh.triangle_count();
     const auto [low, high] =
         std::minmax({mesh.corners[3 * i], mesh.corners[3 * i + 1], mesh.corners[3 * i + 2]});
     wide += high - low > width || high + width < expected || low > expected + width ? 1 : 0;
   }
-  return wide <= tried / 20;
+  return wide <= tried / one_stray_in;
 }
 
 }  // namespace

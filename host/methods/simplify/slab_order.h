@@ -1,3 +1,4 @@
+// Reorders triangles so that the threads of `collapse_edges`, which each take a run of them, rarely meet.
 #pragma once
 
 #include "host/geometry/mesh/mesh.h"

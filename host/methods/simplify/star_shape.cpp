@@ -1,13 +1,18 @@
+// Compares each of the star's triangles before and after the collapse. A needle or a fold that was there
+// before does not forbid it, or a bad input could never improve. The limits were chosen by trial.
 #include "host/methods/simplify/star_shape.h"
 
 namespace kigata {
 
 namespace {
 
+/// A triangle's normal may turn by about 75 degrees.
 constexpr float least_turn_cosine = 0.25F;
+/// Neighbours whose normals are more than about 154 degrees apart are folded onto each other.
 constexpr float fold_cosine = -0.9F;
 
-/// Twice the area over the sum of the squared sides. An equilateral triangle has 0.29.
+/// A triangle is a needle if twice its area, over the sum of its squared sides, is at most this. An
+/// equilateral triangle has 0.29.
 constexpr float needle_roundness = 0.002F;
 
 struct Facet {

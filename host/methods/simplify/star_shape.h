@@ -1,3 +1,4 @@
+// The geometric test that every collapse must pass. The topological one is `CollapseMesh::find_star`.
 #pragma once
 
 #include "host/methods/simplify/collapse_mesh.h"

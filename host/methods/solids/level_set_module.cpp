@@ -1,3 +1,6 @@
+// OpenVDB computes only the unsigned distance to a mesh. The signs come from a WindingGrid, because OpenVDB's
+// own flood from outside would fill cavities. An offset is a constant subtracted from the distance, in a band
+// that is made wide enough to hold it. Museth, "VDB: High-Resolution Sparse Volumes with Dynamic Topology".
 #include "host/methods/solids/level_set_module.h"
 
 #include <openvdb/io/Stream.h>
@@ -124,12 +127,14 @@ openvdb::FloatGrid::Ptr unsigned_distances(const Mesh& mesh, double step, double
 
 /// Gives a leaf's distances their signs, and measures them from the offset surface.
 void sign_leaf(Leaf& leaf, const WindingGrid* inside, float offset, float band) {
+  constexpr float least_share_of_band = 1e-6F;
   for (openvdb::Index column = 0; column < Leaf::SIZE; column += Leaf::DIM) {
     const openvdb::Coord first = leaf.offsetToGlobalCoord(column);
     const uint32_t signs = inside == nullptr ? 0 : inside->eight_inside(first.x(), first.y(), first.z());
     for (openvdb::Index i = column; i < column + Leaf::DIM; ++i) {
       // Never zero, or a face that lies within the solid would open a slit.
-      const float distance = leaf.isValueOn(i) ? std::max(leaf.getValue(i), 1e-6F * band) : INFINITY;
+      const float distance =
+          leaf.isValueOn(i) ? std::max(leaf.getValue(i), least_share_of_band * band) : INFINITY;
       const float value = ((signs >> (i - column) & 1U) != 0 ? -distance : distance) - offset;
       leaf.setValueOnly(i, std::clamp(value, -band, band));
       leaf.setActiveState(i, std::abs(value) < band);

@@ -1,3 +1,6 @@
+// Four passes: snap the borders of cracks together, drop repeated triangles, orient each connected patch, and
+// cap what is still open. The half-edges that have no opposite leave each vertex as often as they reach it,
+// so they always fall into cycles, and each cycle is triangulated.
 #include "host/methods/solids/seal.h"
 
 #include <algorithm>
@@ -70,29 +73,31 @@ std::optional<uint32_t> only_partner(const Mesh& mesh, const HalfEdges& edges, u
   return partners.size() == 1 ? std::optional(partners[0]) : std::nullopt;
 }
 
-void turn_to_agree(Mesh& mesh) {
+/// Spreads one orientation over each patch that two-triangle edges connect, and keeps the one that most of
+/// its area had.
+void orient_consistently(Mesh& mesh) {
   const HalfEdges edges = half_edges(mesh);
-  std::vector<int> sides(mesh.triangle_count(), 0);
-  for (uint32_t seed = 0; seed < sides.size(); ++seed) {
-    if (sides[seed] != 0) continue;
-    sides[seed] = 1;
+  std::vector<int> orientations(mesh.triangle_count(), 0);
+  for (uint32_t seed = 0; seed < orientations.size(); ++seed) {
+    if (orientations[seed] != 0) continue;
+    orientations[seed] = 1;
     std::vector<uint32_t> patch{seed};
     double vote = 0;
     for (size_t i = 0; i < patch.size(); ++i) {
       const uint32_t triangle = patch[i];
-      vote += sides[triangle] * double{length(area_vector(mesh.triangle(triangle)))};
+      vote += orientations[triangle] * double{length(area_vector(mesh.triangle(triangle)))};
       for (uint32_t edge = 3 * triangle; edge < 3 * triangle + 3; ++edge) {
         const std::optional<uint32_t> partner = only_partner(mesh, edges, edge);
-        if (!partner || sides[*partner / 3] != 0) continue;
-        sides[*partner / 3] =
-            mesh.corners[*partner] == mesh.corners[edge] ? -sides[triangle] : sides[triangle];
+        if (!partner || orientations[*partner / 3] != 0) continue;
+        orientations[*partner / 3] =
+            mesh.corners[*partner] == mesh.corners[edge] ? -orientations[triangle] : orientations[triangle];
         patch.push_back(*partner / 3);
       }
     }
-    for (const uint32_t triangle : patch) sides[triangle] *= vote < 0 ? -1 : 1;
+    for (const uint32_t triangle : patch) orientations[triangle] *= vote < 0 ? -1 : 1;
   }
-  for (size_t i = 0; i < sides.size(); ++i) {
-    if (sides[i] < 0) std::swap(mesh.corners[3 * i], mesh.corners[3 * i + 1]);
+  for (size_t i = 0; i < orientations.size(); ++i) {
+    if (orientations[i] < 0) std::swap(mesh.corners[3 * i], mesh.corners[3 * i + 1]);
   }
 }
 
@@ -112,6 +117,7 @@ std::multimap<uint32_t, uint32_t> missing_edges(const Mesh& mesh) {
   return steps;
 }
 
+/// Walks along the missing edges, and caps a cycle each time the walk meets itself.
 Mesh with_holes_capped(Mesh mesh) {
   std::multimap<uint32_t, uint32_t> steps = missing_edges(mesh);
   std::vector<uint32_t> corners(mesh.corners.begin(), mesh.corners.end());
@@ -144,7 +150,7 @@ Mesh with_holes_capped(Mesh mesh) {
 
 Mesh seal(const Mesh& mesh, double crack) {
   Mesh result = without_repeated_triangles(with_cracks_joined(mesh, crack));
-  turn_to_agree(result);
+  orient_consistently(result);
   return with_holes_capped(std::move(result));
 }
 

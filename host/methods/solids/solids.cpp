@@ -1,3 +1,6 @@
+// Each change converts meshes to signed distances, offsets or combines those, and extracts the zero level
+// with the polygonizer that CT volumes use. So the result is a closed manifold whatever the input was.
+// Closing gaps is the morphological closing: an offset outwards, and then the same inwards.
 #include "host/methods/solids/solids.h"
 
 #include <algorithm>
@@ -19,6 +22,9 @@
 namespace kigata {
 namespace {
 
+/// Joining a crack this narrow moves the surface by less than the grid can show.
+constexpr double widest_crack_in_voxels = 0.25;
+
 /// `like` gives the origin and the space.
 Mesh surface_of(const LevelSet& level_set, const Mesh& like) {
   polygonize::SparseSurface surface = polygonize::extract_sparse_surface(level_set.field());
@@ -29,18 +35,24 @@ Mesh surface_of(const LevelSet& level_set, const Mesh& like) {
 }
 
 /// Drops the bubbles and crumbs that rounding to a grid leaves where a surface grazes it.
-Mesh without_dust(const Mesh& mesh, double voxel) {
+Mesh without_specks(const Mesh& mesh, double voxel) {
   return mesh.corners.empty() ? share(mesh) : drop_shells_below(mesh, voxel * voxel * voxel);
 }
 
 }  // namespace
 
+/// The voxel is normally a 500th of the diagonal. It grows with the offset `reach`, because the band's width
+/// in voxels sets the time and the memory, but only up to a limit that keeps the shape. The ratios were
+/// chosen by trial.
 void Solids::choose_voxel(const Mesh& mesh, double reach) {
   constexpr double voxels_across = 500;
   constexpr double most_band_voxels = 12;
+  constexpr double fewest_voxels_across = 200;
+  constexpr double most_voxels_in_growth = 30;
   const double diagonal = bounding_box(mesh.points).diagonal();
-  voxel_ = wanted_voxel_.value_or(std::clamp(std::abs(reach) / most_band_voxels, diagonal / voxels_across,
-                                             std::max(diagonal / 200, reach / 30)));
+  voxel_ = wanted_voxel_.value_or(
+      std::clamp(std::abs(reach) / most_band_voxels, diagonal / voxels_across,
+                 std::max(diagonal / fewest_voxels_across, reach / most_voxels_in_growth)));
   if (!(voxel_ > 0)) throw InputError("all its vertices are at one point.");
 }
 
@@ -49,18 +61,21 @@ Mesh Solids::sealed(const Mesh& mesh) {
   if (linked.defects.is_closed() && linked.defects.tangled_edges == 0) return std::move(linked.mesh);
   job_.feedback.warn(fmt::format("The mesh has {}. Its holes were capped to tell inside from outside.",
                                  linked.defects.describe()));
-  return seal(linked.mesh, voxel_ / 4);
+  return seal(linked.mesh, voxel_ * widest_crack_in_voxels);
 }
 
-/// Going inwards from a surface that lies within the solid would carve it out.
+/// Removes the parts of a surface that lie within the solid, because an inward offset would carve the solid
+/// out around them.
 Mesh Solids::uncrossed(const Mesh& closed) {
   return count_crossing_triangles(closed) == 0
              ? share(closed)
-             : without_dust(surface_of(*level_set(closed, 0), closed), voxel_);
+             : without_specks(surface_of(*level_set(closed, 0), closed), voxel_);
 }
 
 std::unique_ptr<LevelSet> Solids::level_set(const Mesh& mesh, double offset, bool has_inside) {
+  // Short of the 100,000 that WindingGrid and the sparse polygonizer allow.
   constexpr double most_index = 90'000;
+  // Estimates of the peak, for the grid and for the mesh that is extracted from it.
   constexpr double bytes_per_band_voxel = 16;
   constexpr double bytes_per_surface_voxel = 400;
   const Box box = bounding_box(mesh.points);
@@ -85,12 +100,14 @@ std::unique_ptr<LevelSet> Solids::level_set(const Mesh& mesh, double offset, boo
 
 Mesh Solids::repair(const Mesh& mesh) {
   choose_voxel(mesh, 0);
-  return without_dust(surface_of(*level_set(seal(link_triangles(mesh).mesh, voxel_ / 4), 0), mesh), voxel_);
+  return without_specks(
+      surface_of(*level_set(seal(link_triangles(mesh).mesh, voxel_ * widest_crack_in_voxels), 0), mesh),
+      voxel_);
 }
 
 Mesh Solids::offset(const Mesh& mesh, double distance) {
   choose_voxel(mesh, distance);
-  return without_dust(
+  return without_specks(
       surface_of(*level_set(distance < 0 ? uncrossed(sealed(mesh)) : sealed(mesh), distance), mesh), voxel_);
 }
 
@@ -101,18 +118,20 @@ Mesh Solids::close_gaps(const Mesh& mesh, double gap) {
   if (grown.corners.empty()) return {};
   const std::unique_ptr<LevelSet> result = level_set(grown, -gap / 2);
   result->unite(level_set(closed, 0));
-  return without_dust(surface_of(*result, mesh), voxel_);
+  return without_specks(surface_of(*result, mesh), voxel_);
 }
 
 Mesh Solids::thicken(const Mesh& mesh, double wall) {
   choose_voxel(mesh, wall / 2);
+  // Three voxels across the wall, if that is at most three times finer than usual.
   if (!wanted_voxel_) voxel_ = std::clamp(wall / 3, voxel_ / 3, voxel_);
   Mesh closed = sealed(mesh);
   const Mesh middles = middles_of_thin_walls(closed, wall, voxel_);
   if (middles.corners.empty()) return closed;
   const std::unique_ptr<LevelSet> result = level_set(closed, 0);
+  // Balls around the middles, made a little larger so that the wall is thick enough between them too.
   result->unite(level_set(middles, std::hypot(wall / 2, voxel_ / 2), false));
-  return without_dust(surface_of(*result, mesh), voxel_);
+  return without_specks(surface_of(*result, mesh), voxel_);
 }
 
 Mesh Solids::hollow(const Mesh& mesh, double wall) {
@@ -120,9 +139,9 @@ Mesh Solids::hollow(const Mesh& mesh, double wall) {
   const Mesh closed = sealed(mesh);
   const Mesh outside = check_mesh(mesh).keeps_promise()
                            ? uncrossed(closed)
-                           : without_dust(surface_of(*level_set(closed, 0), mesh), voxel_);
+                           : without_specks(surface_of(*level_set(closed, 0), mesh), voxel_);
   if (outside.corners.empty()) return {};
-  const Mesh cavity = without_dust(surface_of(*level_set(outside, -wall), mesh), voxel_);
+  const Mesh cavity = without_specks(surface_of(*level_set(outside, -wall), mesh), voxel_);
   if (cavity.corners.empty())
     job_.feedback.warn(fmt::format("Nothing was hollowed where the solid is under {:g} mm thick.", 2 * wall));
   Mesh result = join_surfaces(outside, turned_inside_out(cavity));
@@ -135,7 +154,7 @@ Mesh Solids::unite(const Mesh& mesh, const Mesh& other) {
   choose_voxel(join_surfaces(mesh, second), 0);
   const std::unique_ptr<LevelSet> result = level_set(sealed(mesh), 0);
   result->unite(level_set(sealed(second), 0));
-  return without_dust(surface_of(*result, mesh), voxel_);
+  return without_specks(surface_of(*result, mesh), voxel_);
 }
 
 Mesh Solids::subtract(const Mesh& mesh, const Mesh& other) {
@@ -146,7 +165,7 @@ Mesh Solids::subtract(const Mesh& mesh, const Mesh& other) {
                          {mesh.origin + box.low - spare, mesh.origin + box.high + spare});
   const std::unique_ptr<LevelSet> result = level_set(sealed(mesh), 0);
   if (!tool.corners.empty()) result->subtract(level_set(tool, 0));
-  return without_dust(surface_of(*result, mesh), voxel_);
+  return without_specks(surface_of(*result, mesh), voxel_);
 }
 
 void Solids::write(const Mesh& mesh, const std::filesystem::path& path) {

@@ -10,6 +10,9 @@
 
 namespace kigata {
 
+/// Lengths are in millimetres. A change throws InputError if its voxels would be too small for the mesh's
+/// coordinates or need more than the job's memory, and warns if it had to cap holes. `repair` gives no such
+/// warning.
 class Solids {
  public:
   /// Without a `voxel` size, each change chooses one to suit the mesh and the distance.
@@ -21,7 +24,7 @@ class Solids {
   /// One surface round all that the mesh encloses, however it is holed, flipped or crossed.
   Mesh repair(const Mesh& mesh);
 
-  /// Outwards if `distance` is positive.
+  /// Moves the surface by `distance`, outwards if that is positive.
   Mesh offset(const Mesh& mesh, double distance);
 
   /// Fills gaps, holes and grooves that a ball of diameter `gap` cannot enter.
@@ -30,13 +33,14 @@ class Solids {
   /// Adds to both sides of walls and rods that are thinner than `wall`.
   Mesh thicken(const Mesh& mesh, double wall);
 
-  /// Adds a cavity. A sound mesh keeps its outside exactly.
+  /// Adds a cavity that leaves a shell `wall` thick, and warns if there is no room for one. A sound mesh
+  /// keeps its outside exactly.
   Mesh hollow(const Mesh& mesh, double wall);
 
   Mesh unite(const Mesh& mesh, const Mesh& other);
   Mesh subtract(const Mesh& mesh, const Mesh& other);
 
-  /// As an OpenVDB level set.
+  /// Writes the solid as an OpenVDB level set.
   void write(const Mesh& mesh, const std::filesystem::path& path);
 
  private:

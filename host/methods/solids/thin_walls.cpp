@@ -1,3 +1,5 @@
+// From points all over the surface, a ray goes inwards along the normal. If it meets a face that looks the
+// opposite way within the wall's thickness, the ray's midpoint is on the medial surface of a thin wall.
 #include "host/methods/solids/thin_walls.h"
 
 #include <algorithm>
@@ -32,6 +34,9 @@ void for_each_centre(const Triangle<float>& whole, float spacing, const auto& vi
 
 Mesh middles_of_thin_walls(const Mesh& mesh, double wall, double spacing) {
   constexpr float facing_cosine = -0.7F;  // Faces that meet at a wider angle are a corner, not a wall.
+  // A ray starts just under the surface, so that it does not meet its own triangle.
+  constexpr float coordinate_rounding = 1e-6F;
+  constexpr float depth_in_spacings = 1e-4F;
   const std::unique_ptr<TriangleIndex> index = index_triangles(mesh);
   const auto normal_of = [&](size_t triangle) { return normalized(area_vector(mesh.triangle(triangle))); };
   std::vector<std::vector<Vec3f>> found(block_count(mesh.triangle_count()));
@@ -39,8 +44,8 @@ Mesh middles_of_thin_walls(const Mesh& mesh, double wall, double spacing) {
     for (size_t triangle = begin; triangle < end; ++triangle) {
       const Vec3f normal = normal_of(triangle);
       for_each_centre(mesh.triangle(triangle), static_cast<float>(2 * spacing), [&](Vec3f point) {
-        const Vec3f start =
-            point - normal * (1e-6F * largest(abs(point)) + 1e-4F * static_cast<float>(spacing));
+        const Vec3f start = point - normal * (coordinate_rounding * largest(abs(point)) +
+                                              depth_in_spacings * static_cast<float>(spacing));
         const std::optional<RayHit> hit = index->first_hit({start, -normal, static_cast<float>(wall)});
         if (hit && dot(normal_of(hit->triangle), normal) < facing_cosine)
           found[block].push_back(start - normal * (hit->distance / 2));

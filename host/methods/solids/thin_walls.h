@@ -1,3 +1,4 @@
+// Finds where a solid is too thin, for `Solids::thicken`.
 #pragma once
 
 #include "host/geometry/mesh/mesh.h"
