@@ -6,7 +6,9 @@ target_link_libraries(make-body PRIVATE kigata_datasets)
 
 add_custom_command(
   OUTPUT "${KIGATA_MODULE_FOLDER}/legs.obj" "${KIGATA_MODULE_FOLDER}/legs.json"
+         "${KIGATA_MODULE_FOLDER}/arm.obj" "${KIGATA_MODULE_FOLDER}/arm.json"
   COMMAND make-body template "${KIGATA_MODULE_FOLDER}/legs.obj"
+  COMMAND make-body arm-template "${KIGATA_MODULE_FOLDER}/arm.obj"
   DEPENDS make-body kigata_rays)
 add_custom_target(kigata_template DEPENDS "${KIGATA_MODULE_FOLDER}/legs.obj")
 add_dependencies(kigata_modules kigata_template)

@@ -1,8 +1,9 @@
-// Makes the leg template, and simulated scans for the demo, tests and benchmarks.
+// Makes the templates of the legs and the arm, and simulated scans for the demo, tests and benchmarks.
 #include <fmt/format.h>
 
 #include <span>
 
+#include "datasets/body/arm_template.h"
 #include "datasets/body/make_template.h"
 #include "datasets/body/simulate_scan.h"
 #include "host/formats/meshes/write_mesh.h"
@@ -24,14 +25,23 @@ void write_simulated_scan(const std::filesystem::path& path, std::span<const std
   write_landmarks(figure.landmarks(), std::filesystem::path(path).replace_extension(".landmarks.json"));
 }
 
+void write_arm_template(const std::filesystem::path& path) {
+  Job job;
+  write_mesh(arm_template(), path, job);
+  write_landmarks(arm_template_landmarks(), std::filesystem::path(path).replace_extension(".json"));
+}
+
 int run(std::span<const std::string> words) {
   if (words.size() == 2 && words[0] == "template") {
     make_template(words[1]);
+  } else if (words.size() == 2 && words[0] == "arm-template") {
+    write_arm_template(words[1]);
   } else if (words.size() >= 3 && words[0] == "simulated-scan") {
     write_simulated_scan(words[1], words.subspan(2));
   } else {
     fmt::print(stderr,
-               "Usage: make-body template OUT.obj\n       make-body simulated-scan OUT.ply SEED [SWELLING_MM "
+               "Usage: make-body template OUT.obj\n       make-body arm-template OUT.obj\n       make-body "
+               "simulated-scan OUT.ply SEED [SWELLING_MM "
                "[POINTS]]\n");
     return 2;
   }

@@ -2,20 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numbers>
 #include <random>
 
-#include "host/geometry/primitives/triangle_maths.h"
+#include "datasets/body/shapes.h"
 #include "host/limbs/scan/blend.h"
 #include "kernels/polygonize/sparse_surface.h"
 
 namespace kigata::datasets {
 namespace {
-
-/// A horizontal ellipse.
-struct Slice {
-  double z, back, half_width, half_depth;
-};
 
 constexpr std::array<Slice, 13> leg_slices{{{30, 4, 22, 34},
                                             {70, 0, 32, 39},
@@ -49,41 +45,9 @@ constexpr std::array<Toe, 5> toes{{{140, 180, -29, 13},
                                    {128, 164, 34, 7.5},
                                    {116, 147, 51.5, 7}}};
 
-double melt(double a, double b, double width) {
-  const double overlap = std::max(width - std::abs(a - b), 0.0) / width;
-  return std::min(a, b) - overlap * overlap * width / 4;
-}
-
-/// Cubic between the slices, and flat beyond them.
 double to_loft(std::span<const Slice> slices, Vec3d point, double girth, double swelling) {
-  const double z = std::clamp(point.z, slices.front().z, slices.back().z);
-  size_t i = 1;
-  while (slices[i].z < z) ++i;
-  const Slice& a = slices[i - 1];
-  const Slice& b = slices[i];
-  const Slice& before = slices[i < 2 ? 0 : i - 2];
-  const Slice& after = slices[std::min(i + 1, slices.size() - 1)];
-  const double t = (z - a.z) / (b.z - a.z);
-  const auto at = [&](double Slice::* size) {
-    const double rise = b.*size - a.*size;
-    const double start = (b.*size - before.*size) / (b.z - before.z) * (b.z - a.z) - rise;
-    const double end = (after.*size - a.*size) / (after.z - a.z) * (b.z - a.z) - rise;
-    return a.*size + rise * t + t * (1 - t) * ((1 - t) * start - t * end);
-  };
-  const double width = at(&Slice::half_width) * girth + swelling;
-  const double depth = at(&Slice::half_depth) * girth + swelling;
-  const double around =
-      (length(Ground(point.x / width, (point.y - at(&Slice::back)) / depth)) - 1) * std::min(width, depth);
-  return std::max({around, slices.front().z - point.z, point.z - slices.back().z});
-}
-
-double to_egg(Vec3d point, Vec3d centre, Vec3d radii) {
-  const Vec3d offset = point - centre;
-  return (length(Vec3d{offset.x / radii.x, offset.y / radii.y, offset.z / radii.z}) - 1) * -largest(-radii);
-}
-
-double to_rod(Vec3d point, Vec3d a, Vec3d b, double radius) {
-  return length(nearest_on_segment(point, a, b) - point) - radius;
+  return std::max({to_ellipse(point, slice_at(slices, point.z).grown(girth, swelling)),
+                   slices.front().z - point.z, point.z - slices.back().z});
 }
 
 /// `point` is outwards, backwards and up from under the ankle.
@@ -107,22 +71,23 @@ struct LegFrame {
   const LegPose& pose;
   double hand;
 
-  Ground centre(double z) const {
-    return mix(Ground(pose.ankle_x, pose.ankle_y), Ground(98 * figure.girth, 0),
-               std::clamp((z - 70) / 700, 0.0, 1.0));
+  std::complex<double> centre(double z) const {
+    return mix<std::complex<double>>({pose.ankle_x, pose.ankle_y}, {98 * figure.girth, 0},
+                                     std::clamp((z - 70) / 700, 0.0, 1.0));
   }
-  Ground twist(double z) const {
+  std::complex<double> twist(double z) const {
     return std::polar(1.0, pose.toe_out * std::numbers::pi / 180 * (1 - smooth_step(z, 100, 550)));
   }
 
   Vec3d own(Vec3d point) const {
     const double z = point.z / figure.height;
-    const Ground place = (Ground(hand * point.x, point.y) - centre(z)) * std::conj(twist(z));
+    const std::complex<double> place =
+        (std::complex<double>(hand * point.x, point.y) - centre(z)) * std::conj(twist(z));
     return {place.real(), place.imag(), z};
   }
 
   Vec3d placed(Vec3d own) const {
-    const Ground place = centre(own.z) + ground_of(own) * twist(own.z);
+    const std::complex<double> place = centre(own.z) + std::complex<double>(own.x, own.y) * twist(own.z);
     return {hand * place.real(), place.imag(), own.z * figure.height};
   }
 };
