@@ -1,3 +1,5 @@
+// The list of all stages, from which every front end is derived. A new stage is declared here and added to
+// `all_stages`.
 #pragma once
 
 #include <string>
@@ -7,15 +9,17 @@
 
 namespace kigata {
 
-/// In the order that help lists them.
+/// Every stage, in the order that help lists them.
 const std::vector<Stage>& all_stages();
 
-/// Throws InputError, suggesting the nearest name.
+/// The stage of this name. If there is none, throws an InputError that suggests the nearest.
 const Stage& find_stage(const std::string& name);
 
-/// As JSON, each with its own options and then the `common` ones.
+/// Describes every stage as JSON: its name, summary and kinds of data, its own options, and then the `common`
+/// ones.
 Json describe_stages(const std::vector<Option>& common);
 
+// Each of these builds a stage's declaration, in the file that implements it.
 Stage read_stage();
 Stage write_stage();
 Stage preview_stage();

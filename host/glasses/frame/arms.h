@@ -1,3 +1,4 @@
+// Bends the arms (temples) of a frame round a head.
 #pragma once
 
 #include "host/glasses/frame/design.h"
@@ -6,10 +7,12 @@
 
 namespace kigata {
 
-/// Two bent tubes in the head frame, from the hinge over the ear and down behind it, clear of the skin.
+/// Shapes one arm, in the head frame: two tube segments, from the end piece's last ring `hinge` to the top of
+/// the ear at `ear`, and then down behind it. With `size.temple` its centre line has that length. If no shape
+/// clears the skin, the one that enters it least is returned.
 Tube fit_arm(const TubeRing& hinge, Vec3d ear, const Skin& skin, const Shape& shape, const FrameSize& size);
 
-/// Along its centre line.
+/// The arc length of a tube's centre line.
 double length_of(const Tube& tube);
 
 }  // namespace kigata

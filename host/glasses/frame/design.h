@@ -1,5 +1,8 @@
-// Ogihara and Kato, "A Representation Method of Eye Glasses Using Bezier Surfaces and Its Application to a
-// Customized Eye Glasses Manufacturing System". The defaults here are that paper's proportions.
+// What a customer chooses: a frame's shape, its size, its finishes and the prescription.
+//
+// The frame follows Ogihara and Kato, "A Representation Method of Eye Glasses Using Bezier Surfaces and Its
+// Application to a Customized Eye Glasses Manufacturing System", which this folder calls "the paper".
+// docs/glasses.md says which of the defaults are its proportions.
 #pragma once
 
 #include <array>
@@ -9,34 +12,38 @@
 
 namespace kigata {
 
-/// Lengths are shares of the lens width, unless they are in mm.
+/// A frame's proportions. Lengths are shares of the lens width unless their names end in `_mm`, and angles
+/// are in degrees. Each must be within its range in `sliders`.
 struct Shape {
-  // The paper's eight sliders. A corner is square at 0, and that of a circle at 0.85.
+  // The paper's eight sliders (section 3.4). The first four are the roundness of the lens's corners: a corner
+  // is nearly square at 0, and a quarter of a circle at 0.85.
   double upper_outer = 0.5, upper_inner = 0.5, lower_outer = 0.5, lower_inner = 0.5;
-  double upper_width = 0.05, lower_width = 0.05;
-  double height = 0.8;
-  double bridge_height = 0.7;  ///< As a share of the lens height, from below.
+  double upper_width = 0.05, lower_width = 0.05;  ///< Of the rim, seen from the front.
+  double height = 0.8;                            ///< Of the lens.
+  double bridge_height = 0.7;  ///< Above the lens's lower edge, as a share of the lens height.
 
-  double depth = 0.05;
-  double bridge_length = 0.2;  ///< Between the rims' centre lines.
-  double hinge_length = 0.1;
-  double tip_section = 0.1;  ///< Each third of an arm behind the ear.
-  double ear_bend = 45;
-  double tilt = 15;
-  double wrap = 0;
-  double bridge_arch_mm = 0;
-  double decentration_mm = 0;  ///< Of each lens's middle, outwards from the pupil.
-  double drop_mm = 0;          ///< And below it.
-  double vertex_distance_mm = 13;
+  double depth = 0.05;             ///< Of the rim, from front to back.
+  double bridge_length = 0.2;      ///< Between the rims' centre lines.
+  double hinge_length = 0.1;       ///< Of the end piece, which joins the rim to the hinge.
+  double tip_section = 0.1;        ///< Each third of an arm behind the ear.
+  double ear_bend = 45;            ///< How far the arm turns down behind the ear.
+  double tilt = 15;                ///< Pantoscopic tilt: the top of the front leans forward.
+  double wrap = 0;                 ///< Each lens swings back by this about its inner edge.
+  double bridge_arch_mm = 0;       ///< How far the bridge's inner control points are raised.
+  double decentration_mm = 0;      ///< How far the centre of a lens's box is outside the pupil.
+  double drop_mm = 0;              ///< How far that centre is below the pupil.
+  double vertex_distance_mm = 13;  ///< From the eye to the back of the lens, if the face leaves room.
 };
 
+/// A member of `Shape`, with its key in a design file and its range.
 struct Slider {
   const char* name;
   double Shape::* member;
   double least, most;
 };
 
-/// Every setting within these gives a sound frame.
+/// The ranges within which any combination gives rims that are smooth and cross nothing, as a property test
+/// checks.
 inline constexpr std::array<Slider, 19> sliders{{{"upper_outer", &Shape::upper_outer, 0, 1},
                                                  {"upper_inner", &Shape::upper_inner, 0, 1},
                                                  {"lower_outer", &Shape::lower_outer, 0, 1},
@@ -57,21 +64,25 @@ inline constexpr std::array<Slider, 19> sliders{{{"upper_outer", &Shape::upper_o
                                                  {"drop_mm", &Shape::drop_mm, -3, 8},
                                                  {"vertex_distance_mm", &Shape::vertex_distance_mm, 8, 20}}};
 
-/// In the boxing system, in mm.
+/// A frame's size in the boxing system, in mm: the three numbers of a marking such as 52-18-140.
 struct FrameSize {
   double lens_width = 0;
   double between_lenses = 0;
-  std::optional<double> temple;  ///< Without it, each arm is stretched to its ear.
+  std::optional<double> temple;  ///< An arm's length. Without it, each arm is stretched to its ear.
 };
 
-/// In dioptres at the back vertex. The axis is anticlockwise from the wearer's left, seen from the front.
+/// One lens's power, in dioptres at its back vertex. The cylinder's axis is in degrees, anticlockwise from
+/// the wearer's left as seen from the front.
 struct Prescription {
   double sphere = 0, cylinder = 0, axis = 0;
 };
 
+/// Everything about a pair of glasses that does not come from the head.
 struct Design {
   Shape shape;
   std::optional<FrameSize> size;  ///< Without it, the frame is scaled to the eyes.
+  /// The upper finish is for the upper rims, the bridge and the arms; the lower for the lower rims and the
+  /// pads.
   Finish upper, lower;
   Finish lenses{.colour = {255, 255, 255}, .material = Material::glass};
   std::array<Prescription, 2> prescriptions;  ///< The left first.

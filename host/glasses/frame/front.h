@@ -1,5 +1,7 @@
-// The frame's own coordinates are the head's before tilting: x to the wearer's left, y back and z up, in mm,
-// from the middle between the lenses.
+// The front of a frame: its rims, bridge, end pieces and lenses.
+//
+// The frame's own coordinates are in mm from midway between the lenses: x to the wearer's left, y back and z
+// up. They are parallel to the head's until the frame is tilted.
 #pragma once
 
 #include "host/glasses/frame/lens.h"
@@ -7,23 +9,28 @@
 
 namespace kigata {
 
-/// All that does not depend on the skin. Tubes are the left ones.
+/// The parts that need not be fitted to the skin, in the frame's own coordinates. The rim, the end piece and
+/// the pad's root are the left ones; the right ones are their mirror images.
 struct Front {
   Tube rim, bridge;
   Tube end_piece;  ///< From the rim out and back to the hinge.
-  Vec3d pad_root;  ///< In the rim, beside the nose.
+  Vec3d pad_root;  ///< Where the nose pad's stem leaves the rim's centre line.
 
-  std::array<Mesh, 2> lenses;  ///< The left first.
-  std::array<double, 2> lens_thicknesses;
-  Vec3d back_vertex;           ///< Of the left lens.
-  std::vector<Vec3d> outline;  ///< Of the left lens to the bottom of its groove, flat, from its box's middle.
+  std::array<Mesh, 2> lenses;              ///< The left first.
+  std::array<double, 2> lens_thicknesses;  ///< On the optical axes.
+  Vec3d back_vertex;                       ///< Where the left lens's optical axis leaves its back surface.
+  /// The left lens's outline at the tip of its bevel, in the plane y = 0, from the centre of its box.
+  std::vector<Vec3d> outline;
 };
 
-/// The lenses' optical axes are `pupil_distance` apart. The hinges reach out to `half_width`, within reason.
+/// Builds the front of a design at a size. Distances are in mm. Before the wrap, the lenses' optical axes are
+/// `pupil_distance` apart, as far as a quarter of the lens width of decentration allows. The hinges reach out
+/// towards x = `half_width`, by up to 6 mm more than they must; with 0 they stay close to the rims. Throws
+/// InputError if a prescription is too strong for the size.
 Front make_front(const Design& design, const FrameSize& size, double pupil_distance, double half_width);
 
-/// The size that puts the lenses' middles before the pupils, as in the paper, or beside them by the
-/// decentration.
+/// The made-to-measure size: the one that puts the centre of each lens before its pupil, as in the paper's
+/// section 5, or outside it by the shape's decentration. The arms' length is left open.
 FrameSize size_for(const Shape& shape, double pupil_distance);
 
 }  // namespace kigata

@@ -6,8 +6,13 @@
 namespace kigata {
 namespace {
 
+/// Along each patch edge. Textures are baked into the vertices, so it is finer than the shape needs.
 constexpr uint32_t portrait_segments = 32;
 
+/// For a scan without colours of its own.
+constexpr Colour default_skin_colour{224, 182, 160};
+
+/// Joins meshes as parts of one, and keeps the normals of each, so that a lens refracts by its exact ones.
 class SceneBuilder {
  public:
   void add(const char* name, Mesh mesh, const Finish& finish) {
@@ -32,15 +37,16 @@ class SceneBuilder {
   std::vector<Finish> finishes_;
 };
 
-/// A rim's tubes run along its top, down its inner side, along its bottom and up its outer side.
+/// The upper or the lower half of both rims. A rim's four segments run along its top, down its inner side,
+/// along its bottom and up its outer side, so the halves part in the middle of the second and of the fourth.
 Mesh half_of_rims(const Glasses& glasses, bool is_upper) {
   PatchNetwork network;
   for (const Tube& rim : glasses.rims) add_tube(rim, network);
   const Tessellation all = tessellate_with_places(network, portrait_segments);
   return keep_triangles(all.mesh, parallel_select(all.places.size(), [&](size_t i) {
                           const auto& [face, u, v] = all.places[i];
-                          const float way = static_cast<float>(face / 2 % 4) + (u[0] + u[1] + u[2]) / 3;
-                          return (way < 1.5F || way > 3.5F) == is_upper;
+                          const float along_rim = static_cast<float>(face / 2 % 4) + (u[0] + u[1] + u[2]) / 3;
+                          return (along_rim < 1.5F || along_rim > 3.5F) == is_upper;
                         }));
 }
 
@@ -48,25 +54,30 @@ Mesh half_of_rims(const Glasses& glasses, bool is_upper) {
 
 Scene worn_scene(const Glasses& glasses, const Design& design, const Head& head) {
   const auto worn = [&](std::initializer_list<Tube> tubes) {
-    return seated(mesh_of(tubes, portrait_segments), glasses.seat);
+    return placed(mesh_of(tubes, portrait_segments), glasses.placement);
   };
   SceneBuilder scene;
-  scene.add("head", share(head.skin.mesh()), {.colour = {224, 182, 160}, .material = Material::skin});
-  scene.add("upper rims", seated(half_of_rims(glasses, true), glasses.seat), design.upper);
-  scene.add("lower rims", seated(half_of_rims(glasses, false), glasses.seat), design.lower);
+  scene.add("head", share(head.skin.mesh()), {.colour = default_skin_colour, .material = Material::skin});
+  scene.add("upper rims", placed(half_of_rims(glasses, true), glasses.placement), design.upper);
+  scene.add("lower rims", placed(half_of_rims(glasses, false), glasses.placement), design.lower);
   scene.add("bridge", worn({glasses.front.bridge}), design.upper);
   scene.add("arms", worn({glasses.end_pieces[0], glasses.end_pieces[1], glasses.arms[0], glasses.arms[1]}),
             design.upper);
   scene.add("pads", worn({glasses.pads[0], glasses.pads[1], glasses.pad_stems[0], glasses.pad_stems[1]}),
             design.lower);
-  scene.add("left lens", seated(glasses.front.lenses[0], glasses.seat), design.lenses);
-  scene.add("right lens", seated(glasses.front.lenses[1], glasses.seat), design.lenses);
+  scene.add("left lens", placed(glasses.front.lenses[0], glasses.placement), design.lenses);
+  scene.add("right lens", placed(glasses.front.lenses[1], glasses.placement), design.lenses);
   return scene.finish();
 }
 
-Camera portrait_camera(View view, int size) { return Camera::looking_at({0, 50, 0}, 235, view, size); }
+Camera portrait_camera(View view, int size) {
+  constexpr Vec3f target{0, 50, 0};  // Between the eyes and the ears, so that a side view shows the arm.
+  constexpr float side_mm = 235;
+  return Camera::looking_at(target, side_mm, view, size);
+}
 
-Mesh as_model(const Scene& scene) {
+Mesh as_gltf_mesh(const Scene& scene) {
+  constexpr double most_transparency = 0.85;  // Even a clear lens must be visible in a viewer.
   Mesh model = share(scene.mesh);
   model.normals = {};
   model.points = Points::with_size(scene.mesh.points.size());
@@ -75,7 +86,7 @@ Mesh as_model(const Scene& scene) {
     const Finish& finish = scene.finishes[part];
     model.parts[part].is_metal = finish.material == Material::metal;
     if (finish.material == Material::glass)
-      model.parts[part].opacity = static_cast<float>(1 - 0.85 * finish.transmittance);
+      model.parts[part].opacity = static_cast<float>(1 - most_transparency * finish.transmittance);
     for (size_t corner = size_t{3} * model.parts[part].first_triangle;
          corner < size_t{3} * model.end_of_part(part); ++corner) {
       const uint32_t vertex = model.corners[corner];

@@ -1,3 +1,4 @@
+// A head that wears its glasses, as a scene to render or a coloured model to save.
 #pragma once
 
 #include "host/glasses/frame/wearing.h"
@@ -8,10 +9,11 @@ namespace kigata {
 /// The head and the glasses in the head frame, as named parts with a finish each.
 Scene worn_scene(const Glasses& glasses, const Design& design, const Head& head);
 
-/// Close on the face.
+/// A camera that frames the face of a `worn_scene` in a square of `size` pixels.
 Camera portrait_camera(View view, int size);
 
-/// With the finishes as vertex colours, and turned as glTF has it: y up, facing z.
-Mesh as_model(const Scene& scene);
+/// A `worn_scene` as one mesh, with its textures baked into vertex colours, in glTF's axes: y is up, and the
+/// face looks along z.
+Mesh as_gltf_mesh(const Scene& scene);
 
 }  // namespace kigata

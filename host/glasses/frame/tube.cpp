@@ -1,3 +1,8 @@
+// A segment of a tube is two bicubic patches, one for each half of its section, which meet along two seams.
+// Each row of a patch's control points forms a U. At a seam the legs of the two Us are collinear and equally
+// long, so the patches join with C1 continuity however the rings are placed (Ogihara and Kato, section 3.2).
+// Neighbouring patches share their edges in the network, so the shell is closed. The paper leaves the end of
+// an arm open; here one more patch caps each end.
 #include "host/glasses/frame/tube.h"
 
 #include "host/geometry/patches/tessellate.h"
@@ -5,7 +10,8 @@
 namespace kigata {
 namespace {
 
-/// The control points form a U, so both halves leave their seams in one straight line.
+/// The control points of one half of a ring's oval; `side` is 1 or -1. A cubic reaches 3/4 of the height of
+/// its U, so legs of 4/3 make it pass through the end of `across`.
 Bezier half_of(const TubeRing& ring, double side) {
   const Vec3d seam = ring.through * side;
   const Vec3d out = ring.across * (side * 4 / 3);
@@ -14,6 +20,7 @@ Bezier half_of(const TubeRing& ring, double side) {
 
 class TubeBuilder {
  public:
+  /// Reverses every `across` if the patches would otherwise face inwards.
   TubeBuilder(const Tube& tube, PatchNetwork& network) : tube_(tube), network_(network) {
     const TubeRing& first = tube_.rings[0];
     if (dot(cross(first.across, first.through), tube_.rings[1].centre - first.centre) > 0) return;
@@ -38,9 +45,10 @@ class TubeBuilder {
   using Use = PatchNetwork::Use;
   using Side = PatchNetwork::Side;
 
+  /// The vertices and edges where a segment ends.
   struct Joint {
-    std::array<uint32_t, 2> seams;
-    std::array<Side, 2> halves;  ///< Each from its own seam to the other.
+    std::array<uint32_t, 2> seams;  ///< The vertex on each seam.
+    std::array<Side, 2> halves;     ///< Each from its own seam to the other.
   };
 
   static Side backwards(const Side& side) {
@@ -88,7 +96,8 @@ class TubeBuilder {
           {patches[i], {seams[i], after.halves[i], backwards(seams[1 - i]), backwards(before.halves[i])}});
   }
 
-  /// It runs against the joint's halves.
+  /// Closes the tube at `ring`, bulging away from the ring `neighbour`. The cap's border runs against the
+  /// joint's halves, as that of a neighbouring face must.
   void add_cap(const Joint& joint, size_t ring, size_t neighbour) {
     const TubeRing& end = tube_.rings[ring];
     const Vec3d bulge = normalized(end.centre - tube_.rings[neighbour].centre) *
@@ -131,10 +140,10 @@ Tube mirrored(Tube tube) {
   return tube;
 }
 
-Tube rod(const TubeRing& ring, Vec3d way) {
+Tube straight_tube(const TubeRing& ring, Vec3d axis) {
   Tube tube;
   for (const double share : {0.0, 1.0 / 3, 2.0 / 3, 1.0})
-    tube.rings.push_back({ring.centre + way * share, ring.across, ring.through});
+    tube.rings.push_back({ring.centre + axis * share, ring.across, ring.through});
   return tube;
 }
 

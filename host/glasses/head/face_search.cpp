@@ -1,4 +1,10 @@
-// Every bump, at every size, is tried as the tip of a nose. The best few are refined.
+// Template matching against a coarse depth map of a face. The mesh's unit is unknown, so at each of ten
+// scales every protrusion is tried as the tip of the nose, at a range of rolls about its own direction. The
+// best guesses are refined by pattern search over position, rotation and scale. The winner must fit closely,
+// have a nose and eye sockets, and be symmetric; otherwise there is no face.
+//
+// Lengths are in mm in the head frame. The template and the thresholds have no published source: they were
+// chosen by trial.
 #include "host/glasses/head/face_search.h"
 
 #include <algorithm>
@@ -12,38 +18,45 @@
 namespace kigata {
 namespace {
 
-/// How far a usual face stands before its corneas, in mm: a sketch from common head proportions. Rows run
-/// down from 40 mm above the eyes in steps of 10, and columns out from the middle in steps of 8.
-constexpr std::array<std::array<int8_t, 8>, 10> usual_face{{{13, 13, 12, 10, 7, 3, -4, -15},
-                                                            {15, 15, 14, 12, 9, 5, -2, -13},
-                                                            {16, 15, 14, 12, 10, 6, -1, -12},
-                                                            {13, 9, 2, 2, 3, 1, -6, -16},
-                                                            {15, 7, -4, -2, 0, -4, -13, -19},
-                                                            {21, 12, 0, -1, -1, -4, -9, -17},
-                                                            {27, 19, 7, 3, 2, 0, -5, -14},
-                                                            {34, 27, 14, 6, 4, 1, -5, -15},
-                                                            {27, 23, 15, 8, 4, 0, -8, -20},
-                                                            {20, 18, 14, 8, 2, -4, -14, -28}}};
-constexpr Vec3d usual_nose_tip{0, -34, -31};
+/// How far a typical face stands before its corneas: a sketch of one half, not a measured mean. Rows run down
+/// from the forehead, and columns out from the mid-plane.
+constexpr std::array<std::array<int8_t, 8>, 10> face_template{{{13, 13, 12, 10, 7, 3, -4, -15},
+                                                               {15, 15, 14, 12, 9, 5, -2, -13},
+                                                               {16, 15, 14, 12, 10, 6, -1, -12},
+                                                               {13, 9, 2, 2, 3, 1, -6, -16},
+                                                               {15, 7, -4, -2, 0, -4, -13, -19},
+                                                               {21, 12, 0, -1, -1, -4, -9, -17},
+                                                               {27, 19, 7, 3, 2, 0, -5, -14},
+                                                               {34, 27, 14, 6, 4, 1, -5, -15},
+                                                               {27, 23, 15, 8, 4, 0, -8, -20},
+                                                               {20, 18, 14, 8, 2, -4, -14, -28}}};
+constexpr double template_top = 40;  ///< The first row's height above the eyes.
+constexpr double template_row_step = 10;
+constexpr double template_column_step = 8;
+constexpr Vec3d template_nose_tip{0, -34, -31};
 
+/// One cell of the template.
 struct Probe {
   double x, z, height;
 };
 
+/// Every `stride`th cell of both halves of the template, staggered from row to row.
 std::vector<Probe> probes(int stride) {
   std::vector<Probe> found;
-  for (size_t row = 0; row < usual_face.size(); ++row) {
+  for (size_t row = 0; row < face_template.size(); ++row) {
     for (int column = -7; column <= 7; ++column) {
       if ((column + 8 + static_cast<int>(row)) % stride != 0) continue;
-      found.push_back({8.0 * column, 40 - 10 * static_cast<double>(row),
-                       static_cast<double>(usual_face[row][static_cast<size_t>(std::abs(column))])});
+      found.push_back({template_column_step * column,
+                       template_top - template_row_step * static_cast<double>(row),
+                       static_cast<double>(face_template[row][static_cast<size_t>(std::abs(column))])});
     }
   }
   return found;
 }
 
-/// About the axes of the head frame, through `pivot` in it.
-HeadPose turned(HeadPose pose, Vec3d radians, Vec3d pivot) {
+/// Rotates a pose by a small rotation vector about `pivot`, both in the head frame. It is exact only to first
+/// order, which is enough for a search.
+HeadPose rotated(HeadPose pose, Vec3d radians, Vec3d pivot) {
   const Vec3d fixed = pose.to_mesh(pivot);
   const Vec3d axis = pose.left * radians.x + pose.back() * radians.y + pose.up * radians.z;
   pose.left = normalized(pose.left + cross(axis, pose.left));
@@ -56,92 +69,124 @@ class FaceMatcher {
  public:
   explicit FaceMatcher(const TriangleIndex& index) : index_(index) {}
 
-  /// NaN where there is no surface.
+  /// How far the mesh stands before the plane of the eyes at this x and z, or NaN if there is no surface near
+  /// that plane.
   double height_at(const HeadPose& pose, double x, double z) const {
-    constexpr double start = 65;
+    constexpr double start = 65;  // Well before the tip of any nose. The ray ends as far behind the eyes.
     const auto hit = index_.first_hit(
-        {pose.to_mesh({x, -start, z}).as<float>(), (pose.back() * pose.unit).as<float>(), 130});
+        {pose.to_mesh({x, -start, z}).as<float>(), (pose.back() * pose.unit).as<float>(), 2 * start});
     return hit ? start - hit->distance : NAN;
   }
 
+  /// The mean distance between the mesh and the template. Each probe's is capped, so that hair or a hole
+  /// cannot outweigh the rest.
   double misfit(const HeadPose& pose, bool is_rough) const {
-    const std::vector<Probe>& used = is_rough ? few_ : all_;
+    constexpr double largest_miss = 9;
+    // A scanner's volume often ends within the nose, so a surface that is missing below it costs less.
+    constexpr double lower_face = -25;
+    constexpr double missing_lower_face = 4;
+    const std::vector<Probe>& used = is_rough ? sparse_probes_ : all_probes_;
     double sum = 0;
     for (const Probe& probe : used) {
       const double miss = std::abs(height_at(pose, probe.x, probe.z) - probe.height);
-      // A scanner's volume often ends within the nose.
-      sum += std::isnan(miss) && probe.z < -25 ? 4 : std::fmin(miss, 9);
+      sum += std::isnan(miss) && probe.z < lower_face ? missing_lower_face : std::fmin(miss, largest_miss);
     }
     return sum / static_cast<double>(used.size());
   }
 
+  /// The mean capped difference in height between mirrored points, on a grid from the nose to the forehead.
   double asymmetry(const HeadPose& pose) const {
+    constexpr int rows = 12, lowest = -25, row_step = 5;
+    constexpr int columns = 14, column_step = 4;
+    constexpr double largest_difference = 3;
     double sum = 0;
-    for (int z = -25; z <= 30; z += 5) {
-      for (int x = 4; x <= 56; x += 4)
-        sum += std::fmin(std::abs(height_at(pose, x, z) - height_at(pose, -x, z)), 3);
+    for (int z = lowest; z < lowest + rows * row_step; z += row_step) {
+      for (int x = column_step; x <= columns * column_step; x += column_step)
+        sum += std::fmin(std::abs(height_at(pose, x, z) - height_at(pose, -x, z)), largest_difference);
     }
-    return sum / (12 * 14);
+    return sum / (rows * columns);
   }
 
-  /// Turned about the nose to take out the slope of the misfit.
-  HeadPose levelled(const HeadPose& pose) const {
+  /// Pitches and yaws the pose about the tip of the nose, by the least-squares slopes of the misses along z
+  /// and x.
+  HeadPose without_slope(const HeadPose& pose) const {
+    constexpr double outlier_miss = 40;
     Vec3d slopes{};
     Vec3d spreads{1e-9, 1, 1e-9};
-    for (const Probe& probe : few_) {
+    for (const Probe& probe : sparse_probes_) {
       const double miss = height_at(pose, probe.x, probe.z) - probe.height;
-      if (!(std::abs(miss) < 40)) continue;
-      const Vec3d arm{probe.x, 0, probe.z - usual_nose_tip.z};
-      slopes += arm * miss;
-      spreads += {arm.x * arm.x, 0, arm.z * arm.z};
+      if (!(std::abs(miss) < outlier_miss)) continue;
+      const Vec3d lever{probe.x, 0, probe.z - template_nose_tip.z};
+      slopes += lever * miss;
+      spreads += {lever.x * lever.x, 0, lever.z * lever.z};
     }
-    return turned(pose, {slopes.z / spreads.z, 0, -slopes.x / spreads.x}, usual_nose_tip);
+    return rotated(pose, {slopes.z / spreads.z, 0, -slopes.x / spreads.x}, template_nose_tip);
   }
 
-  /// A ball fits a face fairly well, but has no nose and no eye sockets.
+  /// Whether the nose stands out from both cheeks, and the inner corner of each eye lies behind the brow and
+  /// the cheek. A ball fits the template fairly well, but fails this.
   bool has_features(const HeadPose& pose) const {
+    constexpr double nose_z = -15, beside_nose_x = 22, least_nose_height = 7;
+    constexpr double socket_x = 19, brow_z = 20, socket_z = 1, cheek_z = -17, least_socket_depth = 2;
     return std::ranges::all_of(std::array{-1.0, 1.0}, [&](double side) {
       const auto at = [&](double x, double z) { return height_at(pose, side * x, z); };
-      return at(0, -15) - at(22, -15) > 7 && (at(19, 20) + at(19, -17)) / 2 - at(19, 1) > 2;
+      return at(0, nose_z) - at(beside_nose_x, nose_z) > least_nose_height &&
+             (at(socket_x, brow_z) + at(socket_x, cheek_z)) / 2 - at(socket_x, socket_z) > least_socket_depth;
     });
   }
 
  private:
   const TriangleIndex& index_;
-  std::vector<Probe> few_ = probes(4), all_ = probes(1);
+  std::vector<Probe> sparse_probes_ = probes(4), all_probes_ = probes(1);
 };
 
-/// Pattern search. Changes 0 to 2 are shifts, 3 to 5 turns, and 6 is the size.
-HeadPose descended(HeadPose pose, std::span<const int> changes, double step,
-                   const std::function<double(const HeadPose&)>& cost) {
-  const auto changed = [&](int change, double by) {
-    const Vec3d along{change % 3 == 0 ? by : 0, change % 3 == 1 ? by : 0, change % 3 == 2 ? by : 0};
-    HeadPose tried = change / 3 == 1 ? turned(pose, along / 40, {0, 0, -5}) : pose;
-    if (change < 3) tried.origin = pose.to_mesh(along);
-    if (change == 6) tried.unit *= 1 + by / 50;
+/// A pose's parameters are numbered: 0 to 2 shift it along x, y and z, 3 to 5 rotate it about them, and 6
+/// scales it.
+constexpr std::array all_parameters{0, 1, 2, 3, 4, 5, 6};
+constexpr std::array mid_plane_parameters{0, 4, 5};  ///< Those that move the plane x = 0.
+
+/// Lowers `cost` by trying a step each way in each of `parameters`, and halving the step when a sweep gains
+/// next to nothing.
+HeadPose pattern_search(HeadPose pose, std::span<const int> parameters, double step,
+                        const std::function<double(const HeadPose&)>& cost) {
+  // A rotation or a scaling moves a point at these distances by one step, so that all parameters act alike.
+  constexpr double rotation_radius = 40;
+  constexpr double scaling_radius = 50;
+  constexpr int most_sweeps = 40;
+  constexpr double finest_step = 0.2;
+  constexpr double stalled = 0.998;  // The cost after a sweep over that before it.
+  static constexpr Vec3d face_centre{0, 0, -5};
+  const auto changed = [&](int parameter, double by) {
+    const Vec3d along{parameter % 3 == 0 ? by : 0, parameter % 3 == 1 ? by : 0, parameter % 3 == 2 ? by : 0};
+    HeadPose tried = parameter / 3 == 1 ? rotated(pose, along / rotation_radius, face_centre) : pose;
+    if (parameter < 3) tried.origin = pose.to_mesh(along);
+    if (parameter == 6) tried.unit *= 1 + by / scaling_radius;
     return tried;
   };
   double least = cost(pose);
-  for (int sweep = 0; sweep < 40 && step > 0.2; ++sweep) {
+  for (int sweep = 0; sweep < most_sweeps && step > finest_step; ++sweep) {
     const double before = least;
-    for (const int change : changes) {
+    for (const int parameter : parameters) {
       for (const double by : {step, -step}) {
-        const HeadPose tried = changed(change, by);
+        const HeadPose tried = changed(parameter, by);
         if (const double found = cost(tried); found < least) std::tie(pose, least) = std::pair{tried, found};
       }
     }
-    if (least > before * 0.998) step /= 2;
+    if (least > before * stalled) step /= 2;
   }
   return pose;
 }
 
-/// Samples that can be seen from outside, so not a CT's airways.
+/// Samples of the surface from which a ray along the normal escapes, in either direction. That leaves out a
+/// CT's airways, however the mesh is oriented.
 std::vector<Vec3f> outer_points(const Mesh& mesh, const TriangleIndex& index, double diagonal) {
-  const SurfaceSamples samples = sample_surface(mesh, 14'000);
+  constexpr size_t sample_count = 14'000;  // `bumps_in` is quadratic in it.
+  constexpr double ray_lift = 1e-4;  // As a share of the diagonal, so that a ray misses its own triangle.
+  const SurfaceSamples samples = sample_surface(mesh, sample_count);
   std::vector<Vec3f> points;
   for (size_t i = 0; i < samples.points.size(); ++i) {
-    const Vec3f step =
-        normalized(area_vector(mesh.triangle(samples.triangles[i]))) * static_cast<float>(1e-4 * diagonal);
+    const Vec3f step = normalized(area_vector(mesh.triangle(samples.triangles[i]))) *
+                       static_cast<float>(ray_lift * diagonal);
     if (!index.is_blocked({samples.points[i] + step, step}) ||
         !index.is_blocked({samples.points[i] - step, -step}))
       points.push_back(samples.points[i]);
@@ -149,27 +194,32 @@ std::vector<Vec3f> outer_points(const Mesh& mesh, const TriangleIndex& index, do
   return points;
 }
 
+/// A protrusion of the surface, which may be a nose.
 struct Bump {
-  Vec3f tip, way;  ///< `way` leads to it from the middle of the surface round it.
+  Vec3f tip, offset;  ///< `offset` leads to the tip from the centroid of the surface round it.
 };
 
+/// The points that stand furthest from the centroid of their neighbours within `radius`, strongest first, and
+/// none near a stronger one. Only every `stride`th point counts as a neighbour.
 std::vector<Bump> bumps_in(std::span<const Vec3f> points, float radius, size_t stride) {
+  constexpr float least_prominence = 0.2F;  // As a share of the radius.
+  constexpr size_t most_bumps = 150;
   std::vector<Bump> all(points.size());
   parallel_for_heavy(all.size(), [&](size_t i) {
     Vec3f sum{};
     float count = 1;
     for (size_t k = 0; k < points.size(); k += stride) {
-      const Vec3f way = points[i] - points[k];
-      if (dot(way, way) > radius * radius) continue;
-      sum += way;
+      const Vec3f offset = points[i] - points[k];
+      if (dot(offset, offset) > radius * radius) continue;
+      sum += offset;
       ++count;
     }
     all[i] = {points[i], sum / count};
   });
-  std::erase_if(all, [&](const Bump& bump) { return length(bump.way) < 0.2F * radius; });
-  std::ranges::stable_sort(all, std::greater(), [](const Bump& bump) { return length(bump.way); });
+  std::erase_if(all, [&](const Bump& bump) { return length(bump.offset) < least_prominence * radius; });
+  std::ranges::stable_sort(all, std::greater(), [](const Bump& bump) { return length(bump.offset); });
   std::vector<Bump> peaks;
-  for (size_t i = 0; i < all.size() && peaks.size() < 150; ++i) {
+  for (size_t i = 0; i < all.size() && peaks.size() < most_bumps; ++i) {
     const auto is_near = [&](const Bump& other) { return length(other.tip - all[i].tip) < radius / 3; };
     if (std::ranges::none_of(std::span(all).first(i), is_near)) peaks.push_back(all[i]);
   }
@@ -181,31 +231,35 @@ struct Guess {
   HeadPose pose;
 };
 
+/// Puts the template's nose on the bump, and finds the roll about the bump's direction that fits best.
 Guess best_roll(const FaceMatcher& matcher, const Bump& bump, double unit) {
   constexpr int rolls = 18;
-  const Vec3d forward = normalized(bump.way.as<double>());
+  const Vec3d forward = normalized(bump.offset.as<double>());
   Guess best;
   for (int i = 0; i < rolls; ++i) {
     const double angle = 2 * std::numbers::pi * i / rolls;
     const Vec3d up =
         perpendicular(forward) * std::cos(angle) + cross(forward, perpendicular(forward)) * std::sin(angle);
     HeadPose pose{{}, cross(up, forward), up, unit};
-    pose.origin = bump.tip.as<double>() - pose.to_mesh(usual_nose_tip);
-    pose = matcher.levelled(pose);
+    pose.origin = bump.tip.as<double>() - pose.to_mesh(template_nose_tip);
+    pose = matcher.without_slope(pose);
     if (const double misfit = matcher.misfit(pose, true); misfit < best.misfit) best = {misfit, pose};
   }
   return best;
 }
 
-/// A scanner knows which way its patient faces, so the nose need not be whole: its middle is foremost.
+/// Guesses for a mesh in patient coordinates, whose axes are known. Its foremost point is taken to be on the
+/// ridge of the nose, so these also work where the scan ends above the tip.
 std::vector<Guess> upright_guesses(const FaceMatcher& matcher, std::span<const Vec3f> points, Space space) {
+  constexpr std::array scales{0.85, 1.0, 1.15};
+  constexpr std::array ridge_points{template_nose_tip, Vec3d{0, -26, -20}, Vec3d{0, -20, -12}};
   HeadPose pose{{}, {space == Space::ras ? -1.0 : 1.0, 0, 0}};
   const Vec3d foremost = std::ranges::min(points, {}, [&](Vec3f point) {
                            return dot(point.as<double>(), pose.back());
                          }).as<double>();
   std::vector<Guess> guesses;
-  for (const double unit : {0.85, 1.0, 1.15}) {
-    for (const Vec3d nose : {usual_nose_tip, Vec3d{0, -26, -20}, Vec3d{0, -20, -12}}) {
+  for (const double unit : scales) {
+    for (const Vec3d nose : ridge_points) {
       pose.unit = unit;
       pose.origin += foremost - pose.to_mesh(nose);
       guesses.push_back({matcher.misfit(pose, true), pose});
@@ -217,33 +271,43 @@ std::vector<Guess> upright_guesses(const FaceMatcher& matcher, std::span<const V
 }  // namespace
 
 std::optional<HeadPose> find_face(const Mesh& mesh, const TriangleIndex& index) {
+  // The mesh's diagonal is tried at sizes from that of a face alone to that of a whole body, 2.1 m.
+  constexpr size_t sizes = 10;
+  constexpr double least_diagonal = 200;
+  constexpr double size_ratio = 1.3;
+  constexpr double bump_radius = 40;   // Takes in a nose and the cheeks beside it.
+  constexpr size_t first_stride = 16;  // The smaller the face is in the mesh, the more samples it needs.
+  constexpr size_t refined_guesses = 16;
+  constexpr double fitting_step = 4;
+  constexpr double symmetry_step = 1;
+  constexpr double most_misfit = 3.4;
+  constexpr double most_asymmetry = 1.8;
   const FaceMatcher matcher(index);
   const double diagonal = bounding_box(mesh.points).diagonal();
   const std::vector<Vec3f> points = outer_points(mesh, index, diagonal);
   std::vector<Guess> guesses;
-  // From a face alone, 200 mm across, to a whole body.
-  for (size_t size = 0; size < 10; ++size) {
-    const double unit = diagonal / (200 * std::pow(1.3, size));
+  for (size_t size = 0; size < sizes; ++size) {
+    const double unit = diagonal / (least_diagonal * std::pow(size_ratio, size));
     const std::vector<Bump> bumps =
-        bumps_in(points, static_cast<float>(40 * unit), std::max<size_t>(16 >> size, 2));
+        bumps_in(points, static_cast<float>(bump_radius * unit), std::max<size_t>(first_stride >> size, 2));
     guesses.resize(guesses.size() + bumps.size());
     parallel_tasks(bumps.size(),
                    [&](size_t i) { guesses[guesses.size() - 1 - i] = best_roll(matcher, bumps[i], unit); });
   }
   std::ranges::stable_sort(guesses, {}, &Guess::misfit);
-  guesses.resize(std::min<size_t>(guesses.size(), 16));
+  guesses.resize(std::min<size_t>(guesses.size(), refined_guesses));
   if (mesh.space != Space::unknown && !points.empty())
     std::ranges::copy(upright_guesses(matcher, points, mesh.space), std::back_inserter(guesses));
   parallel_tasks(guesses.size(), [&](size_t i) {
     const auto misfit = [&](const HeadPose& pose) { return matcher.misfit(pose, false); };
-    const HeadPose pose = descended(guesses[i].pose, std::array{0, 1, 2, 3, 4, 5, 6}, 4, misfit);
+    const HeadPose pose = pattern_search(guesses[i].pose, all_parameters, fitting_step, misfit);
     guesses[i] = {matcher.has_features(pose) ? misfit(pose) : INFINITY, pose};
   });
   const auto best = std::ranges::min_element(guesses, {}, &Guess::misfit);
-  if (best == guesses.end() || !(best->misfit < 3.4)) return std::nullopt;
-  const HeadPose pose = descended(best->pose, std::array{0, 4, 5}, 1,
-                                  [&](const HeadPose& tried) { return matcher.asymmetry(tried); });
-  return matcher.asymmetry(pose) < 1.8 ? std::optional(pose) : std::nullopt;
+  if (best == guesses.end() || !(best->misfit < most_misfit)) return std::nullopt;
+  const HeadPose pose = pattern_search(best->pose, mid_plane_parameters, symmetry_step,
+                                       [&](const HeadPose& tried) { return matcher.asymmetry(tried); });
+  return matcher.asymmetry(pose) < most_asymmetry ? std::optional(pose) : std::nullopt;
 }
 
 }  // namespace kigata

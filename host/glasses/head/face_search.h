@@ -1,3 +1,4 @@
+// Finds the face in a mesh of unknown pose and unit, and so defines the head frame.
 #pragma once
 
 #include <optional>
@@ -6,11 +7,12 @@
 
 namespace kigata {
 
-/// The head frame is in millimetres from between the eyes: x to their left, y back, z up.
+/// Where the head frame lies in a mesh. That frame is in mm from midway between the eyes, with x to the
+/// wearer's left, y back and z up.
 struct HeadPose {
-  Vec3d origin{};  ///< In the coordinates of the mesh's points.
-  Vec3d left{1, 0, 0}, up{0, 0, 1};
-  double unit = 1;  ///< A millimetre, in those coordinates.
+  Vec3d origin{};                    ///< In the coordinates of the mesh's points.
+  Vec3d left{1, 0, 0}, up{0, 0, 1};  ///< Unit vectors at right angles.
+  double unit = 1;                   ///< The length of a millimetre in those coordinates.
 
   Vec3d back() const { return cross(up, left); }
   Vec3d to_mesh(Vec3d point) const {
@@ -21,8 +23,9 @@ struct HeadPose {
   }
 };
 
-/// Where a usual adult face fits the mesh best, at any place, turn and size; nothing if it fits nowhere. The
-/// pose is true to the face's symmetry, but its origin and unit are only near.
+/// The pose in which a typical adult face fits the mesh best, at any position, rotation and scale; or nothing
+/// if it fits nowhere. `index` must be that of `mesh`. The pose's mid-plane is the face's plane of symmetry,
+/// but its origin and unit are only rough. The origin does not include `mesh.origin`.
 std::optional<HeadPose> find_face(const Mesh& mesh, const TriangleIndex& index);
 
 }  // namespace kigata

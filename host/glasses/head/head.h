@@ -1,3 +1,5 @@
+// Turns a scan in any pose and unit into a head that glasses can be fitted to: its skin and its landmarks, in
+// millimetres.
 #pragma once
 
 #include <string>
@@ -8,30 +10,33 @@
 
 namespace kigata {
 
-/// In millimetres.
+/// The units that a scan may be in, each with its length in millimetres.
 inline constexpr std::array<std::pair<const char*, double>, 4> length_units{
     {{"mm", 1}, {"cm", 10}, {"in", 25.4}, {"m", 1000}}};
 
-/// What the user knows better. Points are in the mesh's coordinates.
+/// What the user states, in place of what would be found. Points and directions are in the mesh's
+/// coordinates, and left and right are the wearer's.
 struct HeadHints {
   std::optional<Vec3d> left_eye, right_eye, left_ear, right_ear, brow, nose;
   std::optional<Vec3d> up;
+  /// The mesh's unit, as one of `length_units`; or else the distance in mm to scale the pupils to.
   std::optional<double> unit_mm, pupil_distance;
 };
 
-/// All but `pose` is in the head frame.
+/// A head's skin and landmarks, in the head frame (see face_search.h).
 struct Head {
   Skin skin;
-  HeadPose pose;  ///< To the mesh's coordinates, origin included.
-  std::string units;
-  std::array<Vec3d, 2> eyes, ears;  ///< The left first.
-  Vec3d brow, nose;
+  HeadPose pose;      ///< From the head frame to the scan's coordinates, with the mesh's origin included.
+  std::string units;  ///< The name of the scan's unit, or "scaled by pupil distance".
+  std::array<Vec3d, 2> eyes, ears;  ///< The left first. An ear's point is where the arm rests.
+  Vec3d brow, nose;                 ///< Between the eyebrows, and the tip of the nose.
 
   double pupil_distance() const { return length(eyes[0] - eyes[1]); }
 };
 
-/// Leaves out lashes and what stands apart from the head, such as a scanner's headrest. Refuses what shows no
-/// face, unless both eyes and the nose are given.
+/// Finds the head in a triangle mesh. It leaves out lashes and what stands apart from the head, such as a
+/// scanner's headrest. Warns if the scale or an ear's place had to be assumed. Throws InputError if there is
+/// no face, unless both eyes and the nose are given, and if a hint does not fit the face.
 Head find_head(const Mesh& mesh, const HeadHints& hints, Feedback& feedback);
 
 /// Moves a mesh from the head frame into the coordinates and units of the head's own file.

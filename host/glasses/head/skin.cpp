@@ -14,7 +14,8 @@ std::optional<Vec3d> Skin::hit(Vec3d from, Vec3d direction, double reach) const 
   return found ? std::optional(from + direction * found->distance) : std::nullopt;
 }
 
-/// The side is told by the smooth normal, which is also right where the nearest point is on an edge.
+/// A scan is often open, so the side comes from a normal and not from a winding number: the triangle's own
+/// normal over its interior, and the smooth one at an edge or a vertex, where one triangle's can mislead.
 Skin::Nearest Skin::nearest(Vec3d point) const {
   const NearestPoint found = index_->nearest(point.as<float>(), INFINITY).value_or(NearestPoint{});
   const Triangle<float> triangle = mesh_.triangle(found.triangle);
@@ -24,13 +25,17 @@ Skin::Nearest Skin::nearest(Vec3d point) const {
     smooth += mesh_.normals[mesh_.corners[3 * found.triangle + static_cast<uint32_t>(i)]] *
               (is_finite(shares) ? shares[i] : 1);
   const Vec3d normal = normalized(smooth).as<double>();
-  const Vec3d way = point - found.point.as<double>();
-  const bool is_over_face = -largest(-shares) > 1e-3F;
-  const double side = dot(way, is_over_face ? normalized(area_vector(triangle)).as<double>() : normal);
-  // Beside an open border a point is on neither side, and far from the surface a stray face must not decide.
+  const Vec3d offset = point - found.point.as<double>();
+  constexpr float edge_margin = 1e-3F;  // As a barycentric coordinate.
+  const bool is_over_face = -largest(-shares) > edge_margin;
+  const double side = dot(offset, is_over_face ? normalized(area_vector(triangle)).as<double>() : normal);
+  // Beside an open border a point is on neither side, so it must lie clearly behind the surface. Far from the
+  // surface a stray face must not decide. Both limits were chosen by trial.
   constexpr float deepest = 12;
-  return {found.point.as<double>(), normal,
-          side < -0.3 * found.distance && found.distance < deepest ? -found.distance : found.distance};
+  constexpr double least_cosine = 0.3;
+  return {
+      found.point.as<double>(), normal,
+      side < -least_cosine * found.distance && found.distance < deepest ? -found.distance : found.distance};
 }
 
 }  // namespace kigata

@@ -1,3 +1,9 @@
+// One step of Doo-Sabin subdivision gives a vertex one point in each of its faces. A smooth vertex's anchor
+// is the mean of those points, weighted by the faces' areas (Takebe, section 2.1.1). Its normal is that of
+// the polygon which they form, plus the vertex's tilt.
+//
+// On a crease the anchor is 3/4 of the vertex and 1/8 of each neighbour along the crease, as on a quadratic
+// B-spline. It depends on neither side's faces, so the two sides meet. A corner stays where it is.
 #include "host/modelling/lattice/anchors.h"
 
 #include "host/geometry/primitives/directions.h"
@@ -6,7 +12,7 @@
 namespace kigata {
 namespace {
 
-/// Measured from the corner's vertex.
+/// A corner's Doo-Sabin point, relative to its vertex, and twice its face's area vector.
 struct CornerShape {
   Vec3d doo_sabin, area;
 };
@@ -76,7 +82,8 @@ std::vector<Vec3d> anchor_points(const Cage& cage, const CageTopology& topology)
   return points;
 }
 
-/// An anchor is mostly its own vertex, so adding what is missing converges.
+/// A fixed-point iteration: each vertex moves by what its anchor still lacks. It converges because an
+/// anchor's largest weight, over a half, is on its own vertex.
 void place_anchors(Cage& cage, const CageTopology& topology, std::span<const Vec3d> wanted, int rounds) {
   for (int round = 0; round < rounds; ++round) {
     const std::vector<Vec3d> reached = anchor_points(cage, topology);

@@ -1,5 +1,9 @@
-// The faces grow outwards from a first one, each across an open edge: its gate. Most of a new face's vertices
-// are new, or next along the rim of what is there. A new one's position is predicted from the face behind.
+// Region-growing mesh compression. Each shell grows from one face, and every further face is entered across
+// an open edge, its gate. Most of a face's other vertices are either new or next along the boundary of what
+// has been coded, so each costs few bits. A new vertex's position is predicted from the faces already there,
+// and only the difference is stored.
+//
+// Writer and reader run the same code and predict from the same integers, so they cannot drift apart.
 #include "host/modelling/lattice/cage_coder.h"
 
 #include <algorithm>
@@ -15,7 +19,7 @@ namespace {
 using GridPoint = Vec3<int64_t>;
 constexpr uint32_t unnumbered = CageTopology::none;
 
-/// Reads if it is given no cage.
+/// Writes `source`, or reads if that is null. Either way it builds the cage that the file holds.
 class CageCoder {
  public:
   CageCoder(const Cage* source, double step, RangeCoder& coder)
@@ -40,7 +44,7 @@ class CageCoder {
 
  private:
   /// The open half-edges at a vertex, by their other ends.
-  struct Rim {
+  struct OpenEdges {
     std::vector<uint32_t> leaving, arriving;
     size_t faces = 0;
   };
@@ -60,7 +64,7 @@ class CageCoder {
     for (size_t i = 0; i < vertices.size(); ++i) {
       const uint32_t a = vertices[i];
       const uint32_t b = vertices[(i + 1) % vertices.size()];
-      if (std::ranges::count(rims_[a].leaving, b) == 0) continue;
+      if (std::ranges::count(open_edges_[a].leaving, b) == 0) continue;
       const uint32_t gate = topology_ ? topology_->twin(originals_[cage_.starts[face] + i]) : unnumbered;
       if (coder_.bit(gate == unnumbered, is_border_)) continue;
       const GridPoint outwards = (grid_[a] + grid_[b]) / 2 - centre;
@@ -68,7 +72,8 @@ class CageCoder {
     }
   }
 
-  /// `corner` is the source's, at the face's first vertex.
+  /// Codes one face, of which `vertices` are known already. When writing, `corner` is the source's corner at
+  /// its first vertex. `outwards` predicts the step from the gate to the face's far side.
   void code_face(uint32_t corner, std::vector<uint32_t> vertices, GridPoint outwards) {
     const uint64_t sides =
         3 + coder_.number(topology_ ? source_->face(topology_->face(corner)).size() - 3 : 0, sides_);
@@ -87,22 +92,27 @@ class CageCoder {
   }
 
   void add_half_edge(uint32_t from, uint32_t to) {
-    if (++rims_[from].faces > max_face_sides) throw InputError("a vertex may have {} faces.", max_face_sides);
-    if (std::erase(rims_[to].leaving, from) > 0) {
-      std::erase(rims_[from].arriving, to);
+    if (++open_edges_[from].faces > max_face_sides)
+      throw InputError("a vertex may have {} faces.", max_face_sides);
+    if (std::erase(open_edges_[to].leaving, from) > 0) {
+      std::erase(open_edges_[from].arriving, to);
     } else {
-      rims_[from].leaving.push_back(to);
-      rims_[to].arriving.push_back(from);
+      open_edges_[from].leaving.push_back(to);
+      open_edges_[to].arriving.push_back(from);
     }
   }
 
+  /// Codes the vertex that follows `before` in a face: as new, as one of three likely neighbours on the
+  /// boundary, or else by how long ago it was new.
   uint32_t code_vertex(uint32_t original, std::span<const uint32_t> before, size_t sides,
                        GridPoint outwards) {
     const uint32_t known = topology_ ? numbers_[original] : unnumbered;
     const size_t left = std::min<size_t>(sides - before.size(), 2) - 1;
-    const auto fullness = [&](uint32_t vertex) { return std::clamp<size_t>(rims_[vertex].faces, 2, 5) - 2; };
+    const auto valence_class = [&](uint32_t vertex) {
+      return std::clamp<size_t>(open_edges_[vertex].faces, 2, 5) - 2;
+    };
     auto& choices =
-        choices_[left][before.empty() ? 0 : 4 * fullness(before.front()) + fullness(before.back())];
+        choices_[left][before.empty() ? 0 : 4 * valence_class(before.front()) + valence_class(before.back())];
     if (coder_.bit(known == unnumbered, choices[0])) {
       if (topology_) numbers_[original] = static_cast<uint32_t>(grid_.size());
       add_point(original, predicted(before, sides, outwards));
@@ -112,9 +122,9 @@ class CageCoder {
     const auto newest = [](const std::vector<uint32_t>& list) {
       return list.empty() ? unnumbered : list.back();
     };
-    const uint32_t ahead = newest(rims_[before.front()].leaving);
-    const std::array candidates{newest(rims_[before.back()].arriving), ahead,
-                                ahead == unnumbered ? ahead : newest(rims_[ahead].leaving)};
+    const uint32_t ahead = newest(open_edges_[before.front()].leaving);
+    const std::array candidates{newest(open_edges_[before.back()].arriving), ahead,
+                                ahead == unnumbered ? ahead : newest(open_edges_[ahead].leaving)};
     for (size_t i = 0; i < candidates.size(); ++i) {
       if (candidates[i] != unnumbered && coder_.bit(known == candidates[i], choices[i + 1]))
         return candidates[i];
@@ -124,6 +134,7 @@ class CageCoder {
     return static_cast<uint32_t>(grid_.size() - 1 - age);
   }
 
+  /// Where a new vertex is expected. A quad's fourth completes a parallelogram.
   GridPoint predicted(std::span<const uint32_t> before, size_t sides, GridPoint outwards) const {
     if (before.size() < 2) return grid_.empty() ? GridPoint{} : grid_.back();
     const GridPoint last = grid_[before.back()];
@@ -135,16 +146,16 @@ class CageCoder {
     std::array<int64_t, 3> point{};
     for (int axis = 0; axis < 3; ++axis) {
       const int64_t actual = topology_ ? std::llround(source_->points[original][axis] / step_) : 0;
-      const int64_t miss = coder_.signed_number(actual - guess[axis], misses_[last_miss_]);
+      const int64_t residual = coder_.signed_number(actual - guess[axis], residuals_[residual_context_]);
       constexpr int64_t limit = int64_t{1} << 48;
-      if (std::abs(miss) > 16 * limit || std::abs(guess[axis] + miss) > limit)
+      if (std::abs(residual) > 16 * limit || std::abs(guess[axis] + residual) > limit)
         throw damaged("a point is out of range");
-      const auto bits = static_cast<size_t>(std::bit_width(static_cast<uint64_t>(std::abs(miss))));
-      last_miss_ = std::min(bits / 2, misses_.size() - 1);
-      point[static_cast<size_t>(axis)] = guess[axis] + miss;
+      const auto bits = static_cast<size_t>(std::bit_width(static_cast<uint64_t>(std::abs(residual))));
+      residual_context_ = std::min(bits / 2, residuals_.size() - 1);
+      point[static_cast<size_t>(axis)] = guess[axis] + residual;
     }
     grid_.push_back({point[0], point[1], point[2]});
-    rims_.emplace_back();
+    open_edges_.emplace_back();
   }
 
   void code_tilts() {
@@ -169,18 +180,18 @@ class CageCoder {
   double step_;
   RangeCoder& coder_;
   std::optional<CageTopology> topology_;  ///< The source's.
-  std::vector<uint32_t> numbers_;         ///< By the source's vertex.
-  std::vector<uint32_t> originals_;       ///< The source's corner for each of ours.
+  std::vector<uint32_t> numbers_;         ///< The number in the file of each of the source's vertices.
+  std::vector<uint32_t> originals_;       ///< The source's corner for each corner of `cage_`.
 
   Cage cage_;
   std::vector<GridPoint> grid_;
-  std::vector<Rim> rims_;
+  std::vector<OpenEdges> open_edges_;
 
   RangeCoder::BitModel has_more_, is_border_, has_tilts_;
   RangeCoder::NumberModel sides_, ages_;
   std::array<std::array<std::array<RangeCoder::BitModel, 4>, 16>, 2> choices_;
-  std::array<RangeCoder::NumberModel, 12> misses_;
-  size_t last_miss_ = 0;
+  std::array<RangeCoder::NumberModel, 12> residuals_;
+  size_t residual_context_ = 0;
 };
 
 }  // namespace

@@ -42,6 +42,7 @@ std::vector<std::vector<uint32_t>> chains_of(const FeatureLine& line) {
   }
   std::map<uint32_t, std::vector<uint32_t>> unused = links;
   std::vector<std::vector<uint32_t>> chains;
+  // Runs start at ends and branches first. The edges that are then left form plain loops.
   for (const bool takes_loops : {false, true}) {
     for (const auto& [start, others] : links) {
       while ((takes_loops || others.size() != 2) && !unused[start].empty()) {

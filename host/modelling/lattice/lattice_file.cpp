@@ -24,7 +24,9 @@ struct LatticeHeader {
   int8_t step_exponent;
 };
 
-/// A power of two, so that saving again moves no point.
+/// The binary exponent of the grid's step. The step is at most 2^-14 of the diagonal and an eighth of the
+/// shortest edge, but not so fine that coordinates outgrow the coder. It is a power of two, so that points
+/// which were saved once lie on any finer grid too.
 int8_t step_exponent_for(const Cage& cage, const CageTopology& topology) {
   double shortest = INFINITY;
   for (uint32_t edge = 0; edge < topology.corner_count(); ++edge)
@@ -36,7 +38,7 @@ int8_t step_exponent_for(const Cage& cage, const CageTopology& topology) {
   return static_cast<int8_t>(std::ilogb(step));
 }
 
-/// Edges, as the gaps between their leading half-edges.
+/// Codes sets of edges as the gaps between their sorted half-edge numbers. A reader passes empty lists.
 class EdgeSetCoder {
  public:
   EdgeSetCoder(const CageTopology& topology, RangeCoder& coder) : topology_(topology), coder_(coder) {}

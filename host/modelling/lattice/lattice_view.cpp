@@ -9,7 +9,7 @@
 namespace kigata {
 namespace {
 
-/// Open tubes of four sides.
+/// An open four-sided prism round each segment of the curves. They overlap a little, so bends show no gap.
 Mesh wires_along(const std::vector<std::vector<Vec3d>>& curves, double radius, Part part, Vec3d origin) {
   std::vector<Vec3d> points;
   std::vector<uint32_t> corners;
@@ -17,10 +17,10 @@ Mesh wires_along(const std::vector<std::vector<Vec3d>>& curves, double radius, P
     for (size_t i = 1; i < curve.size(); ++i) {
       const Vec3d along = normalized(curve[i] - curve[i - 1]);
       const auto first = static_cast<uint32_t>(points.size());
-      Vec3d arm = perpendicular(along) * radius;
-      for (uint32_t side = 0; side < 8; side += 2, arm = cross(along, arm)) {
-        points.insert(points.end(),
-                      {curve[i - 1] + arm - along * (radius / 2), curve[i] + arm + along * (radius / 2)});
+      Vec3d radial = perpendicular(along) * radius;
+      for (uint32_t side = 0; side < 8; side += 2, radial = cross(along, radial)) {
+        points.insert(points.end(), {curve[i - 1] + radial - along * (radius / 2),
+                                     curve[i] + radial + along * (radius / 2)});
         for (const uint32_t step : {0U, 2U, 1U, 1U, 2U, 3U}) corners.push_back(first + (side + step) % 8);
       }
     }

@@ -1,3 +1,6 @@
+// Binary arithmetic coding without carries. Each bit splits the interval in proportion to its probability and
+// keeps its own part. Once both ends have the same top byte, that byte can never change, and is shifted out.
+// The arithmetic is all in integers, so every machine gives the same bytes.
 #include "host/modelling/lattice/range_coder.h"
 
 #include <bit>
@@ -38,7 +41,8 @@ bool RangeCoder::bit(bool value, BitModel& model) {
   return value;
 }
 
-/// The length is six bits down a tree of models. The bits below the highest are taken as even chances.
+/// The length takes six bits, each with the model that the bits before it choose. The number's own bits,
+/// after its leading 1, are coded as equally likely.
 uint64_t RangeCoder::number(uint64_t value, NumberModel& model) {
   const auto length = static_cast<uint64_t>(std::bit_width(value));
   size_t node = 1;

@@ -1,4 +1,8 @@
-// Each vertex's anchor gets a tangent for each of its edges, and each edge a cubic between two of them.
+// Each edge becomes a cubic Bezier curve between the anchors of its ends (Takebe, section 2.1.1).
+//
+// Patches can be G1 at a vertex only if all its curves leave in one plane, and the thesis's tangents do not.
+// So the tangents of each sector are projected onto the plane of its anchor's normal, and spread where they
+// would fold a patch. A sharp edge has one tangent, which lies in the planes of both its sectors.
 #include "host/geometry/primitives/directions.h"
 #include "host/modelling/lattice/anchors.h"
 #include "host/modelling/lattice/rounding.h"
@@ -19,8 +23,8 @@ class EdgeRounder {
   }
 
   PatchSide side_of(uint32_t edge) const {
-    const Frame& start = frames_[edge];
-    const Frame& end = frames_[topology_.next(edge)];
+    const CornerFrame& start = frames_[edge];
+    const CornerFrame& end = frames_[topology_.next(edge)];
     const Vec3d first = anchors_[topology_.from(edge)];
     const Vec3d last = anchors_[topology_.to(edge)];
     return PatchSide::between(
@@ -29,12 +33,13 @@ class EdgeRounder {
   }
 
  private:
-  /// At a corner: the tangents along its own edge and back along the one before.
-  struct Frame {
+  /// A corner's normal, and its unit tangents along its own edge and back along the one before.
+  struct CornerFrame {
     Vec3d normal, ahead, behind;
   };
 
-  /// As long as in a circular arc.
+  /// The offset of a cubic's inner control point from its end. Its length is that which best approximates a
+  /// circular arc with this tangent and chord.
   static Vec3d handle(Vec3d tangent, Vec3d chord) {
     return tangent * (2 * length(chord) / (3 + 3 * std::max(dot(tangent, normalized(chord)), 0.0)));
   }
@@ -49,7 +54,7 @@ class EdgeRounder {
         kind == VertexKind::smooth ? std::vector<Vec3d>() : sharp_tangents(vertex, sectors, normals);
 
     for (size_t i = 0; i < sectors.size(); ++i) {
-      std::vector<Vec3d> tangents = wished_tangents(sectors[i]);
+      std::vector<Vec3d> tangents = ideal_tangents(sectors[i]);
       if (!ends.empty()) {
         tangents.front() = ends[i];
         tangents.back() = ends[(i + 1) % ends.size()];
@@ -62,9 +67,9 @@ class EdgeRounder {
     }
   }
 
-  /// One for each face's first edge, and then the first again. The thesis aims at the edge's Doo-Sabin
-  /// points instead of the next anchor, which makes curves wind where faces are uneven.
-  std::vector<Vec3d> wished_tangents(Sector sector) const {
+  /// The directions to the neighbours' anchors: one for each face's first edge, and then the first again. The
+  /// thesis aims at the edge's Doo-Sabin points instead, which makes curves wind where faces are uneven.
+  std::vector<Vec3d> ideal_tangents(Sector sector) const {
     const uint32_t vertex = topology_.from(sector.first);
     std::vector<Vec3d> tangents;
     for (uint32_t k = 0, corner = sector.first; k < sector.faces; ++k, corner = topology_.turn(corner)) {
@@ -74,7 +79,8 @@ class EdgeRounder {
     return tangents;
   }
 
-  /// For the edge that starts each sector, and on a border for the one that ends the last.
+  /// The unit tangent of the sharp edge that starts each sector, and on a border also of the one that ends
+  /// the last.
   std::vector<Vec3d> sharp_tangents(uint32_t vertex, std::span<const Sector> sectors,
                                     std::span<const Vec3d> normals) const {
     std::vector<Vec3d> ends;
@@ -99,18 +105,18 @@ class EdgeRounder {
     return ends;
   }
 
-  /// At right angles to both, and as near to `wished` as that allows.
-  static Vec3d normal_through(Vec3d first, Vec3d second, Vec3d wished) {
+  /// The unit vector at right angles to `first` and `second` that is nearest to `preferred`.
+  static Vec3d normal_through(Vec3d first, Vec3d second, Vec3d preferred) {
     const Vec3d normal = cross(first, second);
-    if (length(normal) > 1e-7) return normalized(dot(normal, wished) < 0 ? -normal : normal);
-    const Vec3d flat = flattened(wished, first);
+    if (length(normal) > 1e-7) return normalized(dot(normal, preferred) < 0 ? -normal : normal);
+    const Vec3d flat = flattened(preferred, first);
     return length(flat) > 1e-7 ? normalized(flat) : perpendicular(first);
   }
 
   const CageTopology& topology_;
   MovedPoints points_;
   std::vector<Vec3d> anchors_;
-  std::vector<Frame> frames_;
+  std::vector<CornerFrame> frames_;
 };
 
 }  // namespace

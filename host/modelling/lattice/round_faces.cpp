@@ -1,4 +1,7 @@
-// A face that is no quad is split by spokes from the middles of its edges to a hub.
+// Fills each face's curves with bicubic Gregory patches (Takebe, section 2.1.2). A quad takes one. Any other
+// face is first split into quads by "spokes": curves from the midpoints of its sides to a central point, the
+// "hub". The patches on both sides of a smooth curve are built on the same tangent planes along it, so they
+// join with G1 continuity.
 #include "host/modelling/lattice/rounding.h"
 #include "host/modelling/lattice/tangent_fan.h"
 #include "kernels/core/parallel.h"
@@ -6,28 +9,29 @@
 namespace kigata {
 namespace {
 
-/// From each side's middle to the hub. On a quadratic surface, the tangent planes at a spoke's two ends meet
-/// halfway along it, so those knees give the hub and its plane exactly.
+/// The curves from each side's midpoint to the hub. On a quadratic surface, the tangents at a spoke's two
+/// ends meet halfway along it, at its apex, which thus lies in the hub's tangent plane. So the mean of the
+/// apexes is taken as the hub, and their plane as its tangent plane.
 std::vector<PatchSide> spokes_of(std::span<const PatchSide> sides) {
   const auto count = static_cast<double>(sides.size());
   Vec3d centre{};
   for (const PatchSide& side : sides) centre += point_on(side.curve, 0.5) / count;
 
-  std::vector<Vec3d> middles, normals, knees;
+  std::vector<Vec3d> middles, normals, apexes;
   Vec3d hub{};
   for (const PatchSide& side : sides) {
     const Vec3d middle = middles.emplace_back(point_on(side.curve, 0.5));
     const Vec3d along = normalized(tangent_of(side.curve, 0.5));
     const Vec3d normal = normals.emplace_back(normalized(cross(along, side.across[0] + side.across[2])));
     const Vec3d inwards = cross(normal, along);
-    const Vec3d way = (centre - middle) / 2;
-    hub += knees.emplace_back(middle + along * dot(way, along) +
-                              inwards * std::max(dot(way, inwards), length(way) / 8)) /
+    const Vec3d halfway = (centre - middle) / 2;
+    hub += apexes.emplace_back(middle + along * dot(halfway, along) +
+                               inwards * std::max(dot(halfway, inwards), length(halfway) / 8)) /
            count;
   }
 
   std::vector<Vec3d> tangents;
-  for (size_t i = 0; i <= sides.size(); ++i) tangents.push_back(knees[i % sides.size()] - hub);
+  for (size_t i = 0; i <= sides.size(); ++i) tangents.push_back(apexes[i % sides.size()] - hub);
   Vec3d normal{};
   Vec3d mean_normal{};
   for (size_t i = 0; i < sides.size(); ++i) {
@@ -41,7 +45,7 @@ std::vector<PatchSide> spokes_of(std::span<const PatchSide> sides) {
   for (size_t i = 0; i < sides.size(); ++i) {
     // A much shorter handle would magnify the rest of the curve in the patches beside it.
     const double handle = length(hub - middles[i]) / 3;
-    const Bezier curve{middles[i], middles[i] + normalized(knees[i] - middles[i]) * handle,
+    const Bezier curve{middles[i], middles[i] + normalized(apexes[i] - middles[i]) * handle,
                        hub + tangents[i] * handle, hub};
     spokes.push_back(PatchSide::between(curve, normals[i], normal));
   }
@@ -61,12 +65,12 @@ class NetworkBuilder {
   }
 
   PatchNetwork finish() {
-    std::vector<Firsts> firsts{{network_.vertices.size(), network_.edges.size(), 0}};
+    std::vector<FirstIndices> firsts{{network_.vertices.size(), network_.edges.size(), 0}};
     for (size_t face = 0; face < cage_.face_count(); ++face) {
       const size_t sides = cage_.face(face).size();
       const auto [hub, spoke, patch] = firsts.back();
-      firsts.push_back(sides == 4 ? Firsts{hub, spoke, patch + 1}
-                                  : Firsts{hub + 1, spoke + sides, patch + sides});
+      firsts.push_back(sides == 4 ? FirstIndices{hub, spoke, patch + 1}
+                                  : FirstIndices{hub + 1, spoke + sides, patch + sides});
     }
     network_.vertices.resize(firsts.back().hub);
     network_.edges.resize(firsts.back().spoke);
@@ -87,7 +91,8 @@ class NetworkBuilder {
  private:
   using Use = PatchNetwork::Use;
 
-  struct Firsts {
+  /// Where a face's vertex, edges and patches start in the network, so that faces can be filled in parallel.
+  struct FirstIndices {
     size_t hub, spoke, patch;
   };
 
@@ -95,6 +100,7 @@ class NetworkBuilder {
     return edge != CageTopology::none && cage_.face(topology_.face(edge)).size() != 4;
   }
 
+  /// Adds a cage edge's curve: in two halves if a spoke ends at its midpoint.
   void add_edge(uint32_t edge) {
     const Bezier& curve = sides_[edge].curve;
     const uint32_t twin = topology_.twin(edge);
@@ -114,7 +120,7 @@ class NetworkBuilder {
     }
   }
 
-  void add_split_face(size_t face, Firsts firsts) {
+  void add_split_face(size_t face, FirstIndices firsts) {
     const uint32_t start = cage_.starts[face];
     const std::span<const PatchSide> sides = std::span(sides_).subspan(start, cage_.face(face).size());
     const std::vector<PatchSide> spokes = spokes_of(sides);
@@ -136,7 +142,7 @@ class NetworkBuilder {
   const Cage& cage_;
   const CageTopology& topology_;
   std::vector<PatchSide> sides_;
-  std::vector<PatchNetwork::Side> uses_;  ///< By half-edge.
+  std::vector<PatchNetwork::Side> uses_;  ///< The network's edges along each half-edge of the cage.
   PatchNetwork network_;
 };
 

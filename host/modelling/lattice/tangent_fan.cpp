@@ -12,13 +12,14 @@ namespace {
 
 constexpr double half_turn = std::numbers::pi;
 
-/// Anticlockwise; from `least` up to a turn more.
+/// The anticlockwise angle about `normal`, in radians, in the range from `least` to a full turn more.
 double angle_from(Vec3d first, Vec3d second, Vec3d normal, double least) {
   const double angle = std::atan2(dot(cross(first, second), normal), dot(first, second));
   return angle < least ? angle + 2 * half_turn : angle;
 }
 
-/// Scales the angles within their limits until they add up to `total`. False if they were sound already.
+/// Scales the angles, each within its limits, so that they add up to `total`. The sum rises with the scale,
+/// so that is found by bisection. Returns false if they needed no change.
 bool limit_angles(std::vector<double>& angles, double total) {
   const double even = total / static_cast<double>(angles.size());
   const double least = even / 6;
@@ -57,13 +58,13 @@ void arrange_fan(std::span<Vec3d> tangents, Vec3d normal, bool is_closed) {
   // A closed fan may start anywhere, so it takes the mean of what its tangents ask for.
   angles.insert(angles.begin(), 0);
   std::partial_sum(angles.begin(), angles.end(), angles.begin());
-  const auto turned = [&](Vec3d vector, double angle) {
+  const auto rotated = [&](Vec3d vector, double angle) {
     return vector * std::cos(angle) + cross(normal, vector) * std::sin(angle);
   };
   Vec3d start = tangents[0];
-  for (size_t i = 1; is_closed && i + 1 < tangents.size(); ++i) start += turned(tangents[i], -angles[i]);
+  for (size_t i = 1; is_closed && i + 1 < tangents.size(); ++i) start += rotated(tangents[i], -angles[i]);
   start = length(start) > 1e-3 ? normalized(start) : tangents[0];
-  for (size_t i = 0; i + 1 < tangents.size(); ++i) tangents[i] = turned(start, angles[i]);
+  for (size_t i = 0; i + 1 < tangents.size(); ++i) tangents[i] = rotated(start, angles[i]);
   if (is_closed) tangents.back() = tangents.front();
 }
 

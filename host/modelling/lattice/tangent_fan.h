@@ -1,3 +1,4 @@
+// Makes the tangents round a point of the surface coplanar and well ordered, as G1 patches need.
 #pragma once
 
 #include <span>
@@ -6,9 +7,10 @@
 
 namespace kigata {
 
-/// Makes unit vectors of `tangents` in the plane at right angles to `normal`. If they do not then go round
-/// once anticlockwise, with every angle clear of 0 and 180 degrees, it turns them until they do, because
-/// patches would fold there. In an open fan the first and last stay; a closed one ends with its first again.
+/// Projects `tangents` onto the plane at right angles to the unit vector `normal`, and normalises them. If
+/// they do not then run anticlockwise, at most once round, with every angle clear of 0 and 180 degrees, it
+/// rotates them until they do, because patches would fold there. In an open fan the first and last keep their
+/// directions. A closed fan must end with its first tangent again.
 void arrange_fan(std::span<Vec3d> tangents, Vec3d normal, bool is_closed);
 
 }  // namespace kigata

@@ -1,3 +1,8 @@
+// Edge collapse by weighted quadrics (Takebe, sections 2.2 and 3.3.1), on the simplifier's own machinery.
+//
+// The thesis keeps a feature line by weights or locks alone. Here a vertex of a line may only collapse onto
+// its neighbour along that line, and never if it is an end or a crossing. So a line loses vertices as the
+// surface round it does, but cannot break or leave its course.
 #include "host/modelling/lattice_fit/coarsen.h"
 
 #include <atomic>
@@ -12,7 +17,7 @@
 namespace kigata {
 namespace {
 
-/// Another metric, but a vertex of a line can only go onto the next one along it.
+/// Wraps a metric so that feature lines survive, and tracks their edges and the vertices' weights.
 class LineKeeper final : public CollapseMetric {
  public:
   LineKeeper(CollapseMetric& inner, const MarkedMesh& marked)
@@ -98,6 +103,7 @@ class LineKeeper final : public CollapseMetric {
     return is_on_line_[mesh.from(edge)] + is_on_line_[mesh.to(edge)] > 0;
   }
 
+  /// The cost of collapsing `edge` onto its end `kept`, which is `blocked` if that would damage a line.
   float cost_onto(const CollapseMesh& mesh, uint32_t edge, uint32_t kept) const {
     const uint32_t lost = mesh.from(edge) + mesh.to(edge) - kept;
     if (is_on_line_[lost] == 0) return inner_.cost_at(mesh, edge, mesh.position(kept));
@@ -119,12 +125,15 @@ class LineKeeper final : public CollapseMetric {
   std::atomic<size_t> collapses_ = 0;
 };
 
-/// Twice the area over the sum of the squared sides.
-float roundness_of(const Triangle<float>& t) {
+/// Twice the area over the sum of the squared sides: greatest for an equilateral triangle, and 0 for a
+/// needle.
+float shape_quality(const Triangle<float>& t) {
   return length(area_vector(t)) /
          (dot(t[1] - t[0], t[1] - t[0]) + dot(t[2] - t[1], t[2] - t[1]) + dot(t[0] - t[2], t[0] - t[2]));
 }
 
+/// Whether the two triangles are within about 11 degrees of flat, before and after, and the worse of them
+/// improves by 5%.
 bool gains_by_flipping(const EditableMesh& mesh, uint32_t edge) {
   const auto [a, b, left] = mesh.triangle_at(edge);
   const Vec3f right = mesh.position(mesh.tip(mesh.twin(edge)));
@@ -134,14 +143,15 @@ bool gains_by_flipping(const EditableMesh& mesh, uint32_t edge) {
     return dot(normalized(area_vector(triangles[first])), normalized(area_vector(triangles[first + 1])));
   };
   const auto worst = [&](size_t first) {
-    return std::min(roundness_of(triangles[first]), roundness_of(triangles[first + 1]));
+    return std::min(shape_quality(triangles[first]), shape_quality(triangles[first + 1]));
   };
   return std::min(flatness(0), flatness(2)) > 0.98F && worst(2) > 1.05F * worst(0);
 }
 
 }  // namespace
 
-MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, Measured measured, const Feedback& feedback) {
+MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, CollapseError error_kind,
+                   const Feedback& feedback) {
   LinkedMesh linked{share(marked.mesh), half_edges(marked.mesh)};
   linked.defects = find_defects(linked.edges);
   CollapseMesh mesh(linked);
@@ -149,11 +159,11 @@ MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, Measured measured,
     if (marked.locks[vertex] != 0) mesh.lock(vertex);
   }
   std::unique_ptr<CollapseMetric> metric;
-  if (measured == Measured::flat) {
+  if (error_kind == CollapseError::flat) {
     metric = std::make_unique<QuadricMetric>(linked.mesh, linked.edges, marked.weights);
   } else {
     metric = std::make_unique<RoundedMetric>(linked.mesh, linked.edges, marked.weights,
-                                             measured == Measured::rounded ? 0 : 3e-4F);
+                                             error_kind == CollapseError::rounded ? 0 : 3e-4F);
   }
   LineKeeper keeper(*metric, marked);
 
@@ -178,7 +188,7 @@ std::vector<VertexPair> line_edges(const MarkedMesh& marked) {
   return edges;
 }
 
-void even_out(MarkedMesh& marked) {
+void flip_to_even_angles(MarkedMesh& marked) {
   const std::vector<VertexPair> kept = line_edges(marked);
   EditableMesh mesh(marked.mesh, half_edges(marked.mesh));
   for (int sweep = 0; sweep < 4; ++sweep) {

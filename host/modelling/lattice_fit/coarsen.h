@@ -1,3 +1,4 @@
+// Reduces a dense mesh with features to the triangles of a lattice's cage.
 #pragma once
 
 #include "host/base/feedback/feedback.h"
@@ -5,15 +6,22 @@
 
 namespace kigata {
 
-/// What the error of a collapse is measured on.
-enum class Measured : uint8_t { flat, rounded, rounded_and_even };
+/// Which surface the error of an edge collapse is measured on.
+enum class CollapseError : uint8_t {
+  flat,              ///< The triangles themselves.
+  rounded,           ///< The surface that rounding would give them.
+  rounded_and_even,  ///< That surface, with a small charge for length that keeps triangles alike.
+};
 
-/// Collapses edges until `vertices` are left, or none can go. Lines stay chains of edges with the same ends
-/// and crossings, and locked vertices stay. Weights and locks follow.
-MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, Measured measured, const Feedback& feedback);
+/// Collapses edges until `vertices` are left, or no more can go. Feature lines stay chains of edges with the
+/// same ends and crossings, and locked vertices stay. The result has the weights and locks of the vertices
+/// that are left.
+MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, CollapseError error_kind,
+                   const Feedback& feedback);
 
-/// Flips edges towards even angles, where that hardly changes the shape and no line runs.
-void even_out(MarkedMesh& marked);
+/// Flips edges to make triangles more nearly equilateral, where the surface is almost flat and no feature
+/// line runs.
+void flip_to_even_angles(MarkedMesh& marked);
 
 /// Both directions of every edge of every line, sorted.
 std::vector<VertexPair> line_edges(const MarkedMesh& marked);

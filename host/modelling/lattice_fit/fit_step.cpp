@@ -1,6 +1,9 @@
-// The residuals are the true surface's, but its Jacobian is taken in two sparse factors: from the cage to the
-// anchors' points and normals, by differences; and from those to a face, as if that were a PN patch (Vlachos
-// and others, "Curved PN Triangles"). Their product is never formed.
+// Solves the damped normal equations by conjugate gradients, without forming their matrix.
+//
+// The residuals are those of the true surface, but the Jacobian is approximated by two sparse factors: from
+// the cage to the anchors' points and normals, by finite differences; and from those to a face, as if that
+// were a PN patch (Vlachos and others, "Curved PN Triangles"). An inexact Jacobian gives a less good step,
+// but the next step measures the true error again.
 #include "host/modelling/lattice_fit/fit_step.h"
 
 #include <Eigen/IterativeLinearSolvers>
@@ -21,10 +24,11 @@ struct Eigen::internal::traits<kigata::NormalEquations> : traits<SparseMatrix<fl
 namespace kigata {
 namespace {
 
-constexpr Eigen::Index per_anchor = 6;
-constexpr size_t per_vertex = 5;
+constexpr Eigen::Index per_anchor = 6;  ///< A point and a normal.
+constexpr size_t per_vertex = 5;        ///< Three unknowns for its move, and two for its tilt.
 using AnchorRow = Eigen::Matrix<float, per_anchor, 1>;
-/// For four anchors. A triangle's ends in zeros, because a fixed size is several times faster.
+/// A row over the four anchors of a face. A triangle's ends in zeros, because a fixed size is several times
+/// faster.
 using FaceRow = Eigen::Matrix<float, 4 * per_anchor, 1>;
 
 AnchorRow row_of(const Anchor& anchor) {
@@ -45,31 +49,32 @@ std::array<double, 4> corner_shares(size_t sides, size_t patch, double u, double
 }
 
 /// How the surface's height along `direction` changes with each anchor's point and normal.
-FaceRow height_rates(std::span<const Anchor> anchors, const std::array<double, 4>& shares, Vec3d direction) {
+FaceRow height_gradient(std::span<const Anchor> anchors, const std::array<double, 4>& shares,
+                        Vec3d direction) {
   const size_t sides = anchors.size();
-  std::array<Anchor, 4> rates{};
+  std::array<Anchor, 4> derivatives{};
   for (size_t i = 0; i < sides; ++i) {
-    rates[i].point += direction * shares[i];
+    derivatives[i].point += direction * shares[i];
     for (const size_t j : {(i + 1) % sides, (i + sides - 1) % sides}) {
       const double pair = shares[i] + shares[j];
       const double bulge = shares[i] * shares[j] *
                            (sides == 3 ? shares[i] + (1 - pair) / 2 : shares[i] / (pair * pair + 1e-12));
       const Vec3d chord = anchors[j].point - anchors[i].point;
       const double facing = dot(direction, anchors[i].normal);
-      rates[i].point += anchors[i].normal * (bulge * facing);
-      rates[j].point -= anchors[i].normal * (bulge * facing);
-      rates[i].normal -= (chord * facing + direction * dot(anchors[i].normal, chord)) * bulge;
+      derivatives[i].point += anchors[i].normal * (bulge * facing);
+      derivatives[j].point -= anchors[i].normal * (bulge * facing);
+      derivatives[i].normal -= (chord * facing + direction * dot(anchors[i].normal, chord)) * bulge;
     }
   }
   FaceRow row;
-  row << row_of(rates[0]), row_of(rates[1]), row_of(rates[2]), row_of(rates[3]);
+  row << row_of(derivatives[0]), row_of(derivatives[1]), row_of(derivatives[2]), row_of(derivatives[3]);
   return row;
 }
 
 }  // namespace
 
-/// In the form that Eigen's solvers take. A vertex has three unknowns for its move and two for its tilt,
-/// along axes that are scaled so that all are about equally stiff.
+/// The operator J'WJ + damping I, in the form that Eigen's iterative solvers take. Each unknown is along an
+/// axis that is scaled so that all are about equally stiff, which takes the place of a preconditioner.
 class NormalEquations : public Eigen::EigenBase<NormalEquations> {
  public:
   using Scalar = float;
@@ -77,15 +82,16 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
   using StorageIndex = int;
   enum : int8_t { ColsAtCompileTime = Eigen::Dynamic, MaxColsAtCompileTime = Eigen::Dynamic, IsRowMajor = 0 };
 
-  NormalEquations(const Cage& cage, const CageTopology& topology, std::span<const Pull> pulls, double damping)
+  NormalEquations(const Cage& cage, const CageTopology& topology, std::span<const FitConstraint> constraints,
+                  double damping)
       : cage_(cage),
         topology_(topology),
         anchor_numbers_(cage.corners.size()),
         damping_(static_cast<float>(damping)) {
     find_anchors();
-    add_pulls(pulls);
-    anchor_rates_.resize(anchors_.size());
-    parallel_for_heavy(anchors_.size(), [&](size_t i) { anchor_rates_[i] = differentiate(i); });
+    add_constraints(constraints);
+    anchor_derivatives_.resize(anchors_.size());
+    parallel_for_heavy(anchors_.size(), [&](size_t i) { anchor_derivatives_[i] = differentiate(i); });
   }
 
   // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): that is how EigenBase is extended.
@@ -97,7 +103,8 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     std::vector<AnchorRow> changes(anchors_.size());
     parallel_for_heavy(changes.size(), [&](size_t anchor) {
       AnchorRow sum = AnchorRow::Zero();
-      for (const AnchorRate& rate : anchor_rates_[anchor]) sum += rate.change * unknowns[rate.unknown];
+      for (const AnchorDerivative& derivative : anchor_derivatives_[anchor])
+        sum += derivative.change * unknowns[derivative.unknown];
       changes[anchor] = sum;
     });
     return from_faces([&](size_t face) {
@@ -105,7 +112,7 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
              for (uint32_t i = 0; i < cage_.face(face).size(); ++i)
                own.segment<per_anchor>(per_anchor * i) = changes[anchor_numbers_[cage_.starts[face] + i]];
              FaceRow force = FaceRow::Zero();
-             for (const FaceRow& row : height_rates_[face]) force += row * row.dot(own);
+             for (const FaceRow& row : height_gradients_[face]) force += row * row.dot(own);
              return force;
            }) +
            damping_ * unknowns;
@@ -124,12 +131,12 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     // The linear model holds only for moves much shorter than an edge.
     for (uint32_t vertex = 0; vertex < found.size(); ++vertex)
       found[vertex].move =
-          found[vertex].move / std::max(1.0, length(found[vertex].move) / (0.2 * size_at(vertex)));
+          found[vertex].move / std::max(1.0, length(found[vertex].move) / (0.2 * mean_edge_at(vertex)));
     return found;
   }
 
  private:
-  struct AnchorRate {
+  struct AnchorDerivative {
     AnchorRow change;
     int unknown;
   };
@@ -146,8 +153,8 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     }
     Eigen::VectorXf sums = Eigen::VectorXf::Zero(rows());
     for (size_t anchor = 0; anchor < loads.size(); ++anchor) {
-      for (const AnchorRate& rate : anchor_rates_[anchor])
-        sums[rate.unknown] += rate.change.dot(loads[anchor]);
+      for (const AnchorDerivative& derivative : anchor_derivatives_[anchor])
+        sums[derivative.unknown] += derivative.change.dot(loads[anchor]);
     }
     return sums;
   }
@@ -163,47 +170,50 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     }
   }
 
-  void add_pulls(std::span<const Pull> pulls) {
+  void add_constraints(std::span<const FitConstraint> constraints) {
     std::vector<std::pair<uint32_t, uint32_t>> owners;  // By patch: its face, and which of that face's it is.
     for (uint32_t face = 0; face < cage_.face_count(); ++face) {
       for (uint32_t i = 0; i < (cage_.face(face).size() == 4 ? 1 : 3); ++i) owners.emplace_back(face, i);
     }
-    std::vector<std::vector<const Pull*>> by_face(cage_.face_count());
+    std::vector<std::vector<const FitConstraint*>> by_face(cage_.face_count());
     std::vector<double> loads(cage_.points.size());
-    for (const Pull& pull : pulls) {
-      const std::span<const uint32_t> vertices = cage_.face(owners[pull.patch].first);
-      by_face[owners[pull.patch].first].push_back(&pull);
+    for (const FitConstraint& constraint : constraints) {
+      const std::span<const uint32_t> vertices = cage_.face(owners[constraint.patch].first);
+      by_face[owners[constraint.patch].first].push_back(&constraint);
       for (const uint32_t vertex : vertices)
-        loads[vertex] += pull.weight / static_cast<double>(vertices.size());
+        loads[vertex] += constraint.weight / static_cast<double>(vertices.size());
     }
     choose_axes(loads);
 
-    height_rates_.resize(by_face.size());
+    height_gradients_.resize(by_face.size());
     forces_.resize(by_face.size());
     parallel_for_heavy(by_face.size(), [&](size_t face) {
       std::vector<Anchor> anchors;
       for (uint32_t corner = cage_.starts[face]; corner < cage_.starts[face + 1]; ++corner)
         anchors.push_back(anchors_[anchor_numbers_[corner]]);
       forces_[face].setZero();
-      height_rates_[face].reserve(by_face[face].size());
-      for (const Pull* pull : by_face[face]) {
-        const FaceRow row =
-            height_rates(anchors, corner_shares(anchors.size(), owners[pull->patch].second, pull->u, pull->v),
-                         pull->direction.as<double>());
-        height_rates_[face].emplace_back(row * std::sqrt(pull->weight));
-        forces_[face] += row * (pull->weight * pull->distance);
+      height_gradients_[face].reserve(by_face[face].size());
+      for (const FitConstraint* constraint : by_face[face]) {
+        const FaceRow row = height_gradient(
+            anchors,
+            corner_shares(anchors.size(), owners[constraint->patch].second, constraint->u, constraint->v),
+            constraint->direction.as<double>());
+        height_gradients_[face].emplace_back(row * std::sqrt(constraint->weight));
+        forces_[face] += row * (constraint->weight * constraint->distance);
       }
     });
   }
 
-  double size_at(uint32_t vertex) const {
+  double mean_edge_at(uint32_t vertex) const {
     double sum = 1e-12;
     for (const uint32_t corner : topology_.corners_at(vertex))
       sum += length(cage_.points[topology_.to(corner)] - cage_.points[vertex]);
     return sum / static_cast<double>(topology_.corners_at(vertex).size());
   }
 
-  /// A move along the surface changes it less than one across it.
+  /// Sets the axis of each unknown, from the weight of the constraints on its vertex. A move along the
+  /// surface changes it less than one across it, so those axes are longer. A tilt keeps the coordinate that
+  /// is smallest, or at first the one most along the normal.
   void choose_axes(const std::vector<double>& loads) {
     constexpr double slide = 3;
     for (uint32_t vertex = 0; vertex < loads.size(); ++vertex) {
@@ -216,7 +226,7 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
       const Vec3d tilt = abs(cage_.tilts[vertex]);
       const Vec3d reason = tilt == Vec3d{} ? abs(normal) : -tilt;
       const int fixed = reason.x == largest(reason) ? 0 : (reason.y == largest(reason) ? 1 : 2);
-      const double turn = 4 * scale / size_at(vertex);
+      const double turn = 4 * scale / mean_edge_at(vertex);
       constexpr std::array<Vec3d, 4> units{{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}, {0, 1, 0}}};
       axes_.insert(axes_.end(),
                    {units[static_cast<size_t>(fixed)] * turn, units[static_cast<size_t>(fixed) + 1] * turn});
@@ -234,52 +244,53 @@ class NormalEquations : public Eigen::EigenBase<NormalEquations> {
     return ring;
   }
 
-  std::vector<AnchorRate> differentiate(size_t number) const {
+  std::vector<AnchorDerivative> differentiate(size_t number) const {
     const Sector sector = sectors_[number];
     const Anchor& anchor = anchors_[number];
     const uint32_t own = topology_.from(sector.first);
     const VertexKind kind = topology_.kind(own);
-    const double nudge = 1e-5 * size_at(own);
+    const double difference_step = 1e-5 * mean_edge_at(own);
     const Vec3d tilt = cage_.tilts[own];
     // The length of the unit normal and the tilt together.
     const double along = dot(tilt, anchor.normal);
     const double stretch =
         std::max(along + std::sqrt(std::max(1 + along * along - dot(tilt, tilt), 0.0)), 0.3);
     const std::vector<uint32_t> ring = ring_of(sector);
-    std::vector<AnchorRate> rates;
-    rates.reserve(3 * ring.size() + 2);
+    std::vector<AnchorDerivative> derivatives;
+    derivatives.reserve(3 * ring.size() + 2);
     for (const uint32_t vertex : ring) {
       for (size_t axis = 0; axis < (vertex == own ? per_vertex : 3); ++axis) {
         const size_t column = per_vertex * vertex + axis;
-        Anchor rate{};
+        Anchor derivative{};
         if (axis < 3) {
-          const double step = nudge / length(axes_[column]);
+          const double step = difference_step / length(axes_[column]);
           const Anchor moved = anchor_of(topology_, {cage_, vertex, axes_[column] * step}, sector, kind);
-          rate = {(moved.point - anchor.point) / step, (moved.normal - anchor.normal) / step};
+          derivative = {(moved.point - anchor.point) / step, (moved.normal - anchor.normal) / step};
         } else if (kind == VertexKind::smooth) {
-          rate.normal = flattened(axes_[column], anchor.normal) / stretch;
+          derivative.normal = flattened(axes_[column], anchor.normal) / stretch;
         }
-        rates.push_back({row_of(rate), static_cast<int>(column)});
+        derivatives.push_back({row_of(derivative), static_cast<int>(column)});
       }
     }
-    return rates;
+    return derivatives;
   }
 
   const Cage& cage_;
   const CageTopology& topology_;
   std::vector<Sector> sectors_;
-  std::vector<Anchor> anchors_;                        ///< One for each sector.
-  std::vector<uint32_t> anchor_numbers_;               ///< By corner.
-  std::vector<Vec3d> axes_;                            ///< By unknown.
-  std::vector<std::vector<AnchorRate>> anchor_rates_;  ///< By anchor.
-  std::vector<std::vector<FaceRow>> height_rates_;  ///< By face, for each pull, times the root of its weight.
-  std::vector<FaceRow> forces_;                     ///< By face.
+  std::vector<Anchor> anchors_;                                    ///< One for each sector.
+  std::vector<uint32_t> anchor_numbers_;                           ///< Each corner's anchor.
+  std::vector<Vec3d> axes_;                                        ///< Each unknown's direction and scale.
+  std::vector<std::vector<AnchorDerivative>> anchor_derivatives_;  ///< The first factor, for each anchor.
+  /// The second factor, for each face: a row for each constraint, times the root of its weight.
+  std::vector<std::vector<FaceRow>> height_gradients_;
+  std::vector<FaceRow> forces_;  ///< Each face's share of the right-hand side.
   float damping_;
 };
 
 std::vector<VertexChange> fit_step(const Cage& cage, const CageTopology& topology,
-                                   std::span<const Pull> pulls, double damping) {
-  const NormalEquations equations(cage, topology, pulls, damping);
+                                   std::span<const FitConstraint> constraints, double damping) {
+  const NormalEquations equations(cage, topology, constraints, damping);
   Eigen::ConjugateGradient<NormalEquations, Eigen::Lower | Eigen::Upper, Eigen::IdentityPreconditioner>
       solver;
   solver.setMaxIterations(25).setTolerance(1e-2F).compute(equations);

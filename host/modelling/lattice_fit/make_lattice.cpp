@@ -1,3 +1,9 @@
+// The thesis collapses edges by the error of the rounded surface, and then pairs triangles into quads
+// (Takebe, sections 2.2 and 3.3). It loses accuracy because no vertex is refitted afterwards.
+//
+// The default method therefore ends with a least-squares fit of the true surface, and runs twice: a quick
+// trial shows where a lattice of this size misses the mesh, and those places weigh more in the second run.
+// The error that is reported is measured on the lattice as its file will hold it.
 #include "host/modelling/lattice_fit/make_lattice.h"
 
 #include <fmt/format.h>
@@ -12,7 +18,8 @@
 namespace kigata {
 namespace {
 
-/// In the coordinates of the mesh's points.
+/// The lattice whose cage is this mesh, with sharp lines as creases. Its points are relative to the mesh's
+/// origin.
 Lattice lattice_on(const MarkedMesh& marked) {
   Lattice lattice{{.space = marked.mesh.space}, {marked.lines.begin(), marked.lines.end()}};
   for (size_t i = 0; i < marked.mesh.points.size(); ++i)
@@ -27,7 +34,7 @@ Lattice lattice_on(const MarkedMesh& marked) {
 }
 
 Lattice as_in_thesis(const MarkedMesh& marked, const LatticeGoal& goal, const Feedback& feedback) {
-  const MarkedMesh coarse = coarsen(marked, goal.vertices, Measured::rounded, feedback);
+  const MarkedMesh coarse = coarsen(marked, goal.vertices, CollapseError::rounded, feedback);
   Lattice lattice = lattice_on(coarse);
   if (goal.wants_quads) lattice.cage = pair_triangles(lattice.cage, line_edges(coarse), Pairing::rectangles);
   return lattice;
@@ -35,8 +42,8 @@ Lattice as_in_thesis(const MarkedMesh& marked, const LatticeGoal& goal, const Fe
 
 Lattice fitted(const MarkedMesh& fine, const FitTarget& target, const LatticeGoal& goal, int rounds,
                const Feedback& feedback) {
-  MarkedMesh coarse = coarsen(fine, goal.vertices, Measured::rounded_and_even, feedback);
-  if (goal.wants_quads) even_out(coarse);
+  MarkedMesh coarse = coarsen(fine, goal.vertices, CollapseError::rounded_and_even, feedback);
+  if (goal.wants_quads) flip_to_even_angles(coarse);
   Lattice lattice = lattice_on(coarse);
   if (goal.wants_quads) lattice.cage = pair_triangles(lattice.cage, line_edges(coarse), Pairing::most);
   refit_lattice(lattice, target, rounds, feedback);
@@ -46,7 +53,7 @@ Lattice fitted(const MarkedMesh& fine, const FitTarget& target, const LatticeGoa
 /// Quadrics see curvature, which patches follow at no cost, and not the detail that they miss. So each vertex
 /// is weighted by the error that a trial lattice has round it, and more if its own is outstanding.
 void weight_by_error(MarkedMesh& fine, const Lattice& trial, const FitTarget& target) {
-  const std::vector<float> needs = target.needs(trial);
+  const std::vector<float> relative_errors = target.relative_errors(trial);
   const Mesh anchors = [&] {
     Cage cage = trial.cage;
     cage.points = anchor_points(cage, CageTopology(cage));
@@ -58,22 +65,22 @@ void weight_by_error(MarkedMesh& fine, const Lattice& trial, const FitTarget& ta
   parallel_for_heavy(misses.size(), [&](size_t i) {
     misses[i] = surface->nearest(fine.mesh.points[i], INFINITY).value_or(NearestPoint{}).distance;
   });
-  const auto usual =
+  const auto mean_miss =
       static_cast<float>(parallel_reduce(misses.size(), 1e-30, [&](size_t i) { return misses[i]; }) /
                          static_cast<double>(misses.size()));
   parallel_for_heavy(fine.weights.size(), [&](size_t i) {
     const uint32_t triangle = index->nearest(fine.mesh.points[i], INFINITY).value_or(NearestPoint{}).triangle;
-    float need = 0;
+    float relative_error = 0;
     for (size_t corner = 0; corner < 3; ++corner)
-      need += needs[anchors.corners[size_t{3} * triangle + corner]] / 3;
-    fine.weights[i] *=
-        std::clamp(need, 0.1F, 10.0F) * std::clamp(std::pow(misses[i] / (3 * usual), 3.0F), 1.0F, 50.0F);
+      relative_error += relative_errors[anchors.corners[size_t{3} * triangle + corner]] / 3;
+    fine.weights[i] *= std::clamp(relative_error, 0.1F, 10.0F) *
+                       std::clamp(std::pow(misses[i] / (3 * mean_miss), 3.0F), 1.0F, 50.0F);
   });
 }
 
 Lattice refitted(const MarkedMesh& marked, const LatticeGoal& goal, Feedback& feedback) {
   // While triangles are small, rounding changes little, and flat quadrics are several times cheaper.
-  MarkedMesh fine = coarsen(marked, 6 * goal.vertices, Measured::flat, feedback);
+  MarkedMesh fine = coarsen(marked, 6 * goal.vertices, CollapseError::flat, feedback);
   const Feedback::Timer timer(feedback, "refit");
   const size_t vertices = std::min(goal.vertices, fine.weights.size());
   const size_t samples = std::max(std::clamp<size_t>(30 * vertices, 20'000, 60'000), 12 * vertices);
@@ -100,7 +107,8 @@ Trial try_lattice(const MarkedMesh& marked, const LatticeGoal& goal, Feedback& f
   return {std::move(lattice), std::move(distance)};
 }
 
-/// The greatest error is in a few places, so those get more weight as well as the lattice more vertices.
+/// Tries larger lattices until the greatest error is within the tolerance, or every vertex is used. That
+/// error is in a few places, so once the RMS error is low enough, those places get more weight too.
 Trial within_tolerance(const MarkedMesh& given, LatticeGoal goal, Feedback& feedback) {
   const double tolerance = *goal.tolerance;
   const size_t most = given.mesh.points.size();

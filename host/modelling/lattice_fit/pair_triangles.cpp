@@ -1,3 +1,9 @@
+// A greedy matching of triangles across their shared edges, cheapest first and never over a feature line
+// (Takebe, sections 3.3.2 and 3.3.3). The test for a rectangle follows the thesis's prose, with which the
+// indices in its equations 3.15 and 3.16 disagree.
+//
+// A greedy matching strands triangles. `Pairing::most` then looks for short augmenting paths, each of which
+// breaks up to four pairs and makes one more than it broke.
 #include "host/modelling/lattice_fit/pair_triangles.h"
 
 #include <algorithm>
@@ -66,6 +72,8 @@ class Pairer {
         {points_[topology_.from(corner)], points_[topology_.to(corner)], points_[tip(corner)]}));
   }
 
+  /// The cost of removing `edge`, which is infinite if the quad would be unacceptable. `tips` are the quad's
+  /// angles opposite the edge, and `ends` those at its ends.
   double cost_of(uint32_t edge, Pairing pairing) const {
     constexpr double right = std::numbers::pi / 2;
     const uint32_t twin = topology_.twin(edge);
@@ -88,7 +96,8 @@ class Pairer {
     diagonals_[topology_.twin(edge) / 3] = topology_.twin(edge);
   }
 
-  /// For the last triangle visited. It may take a neighbour whose partner can then find another.
+  /// Finds a partner for the last triangle in `visited`. It may take one from up to `trades` pairs in turn,
+  /// if the triangle that is left over finds another.
   bool find_partner(int trades, std::vector<uint32_t>& visited) {
     const uint32_t triangle = visited.back();
     for (uint32_t edge = 3 * triangle; edge < 3 * triangle + 3; ++edge) {
@@ -107,8 +116,8 @@ class Pairer {
 
   CageTopology topology_;
   std::vector<Vec3d> points_;
-  std::vector<double> costs_;        ///< By half-edge; infinite if it must stay.
-  std::vector<uint32_t> diagonals_;  ///< By triangle: its half-edge that goes.
+  std::vector<double> costs_;        ///< For each half-edge; infinite if it must stay.
+  std::vector<uint32_t> diagonals_;  ///< For each triangle, its half-edge that goes, or `unpaired`.
 };
 
 }  // namespace

@@ -70,6 +70,7 @@ MadeLattice lattice_for_piece(const CutMesh& piece, const Lattice& whole, Feedba
     rim.name = "cut " + std::to_string(copy);
   if (!rim.edges.empty()) marked.lines.push_back(rim);
 
+  // The piece gets 5/4 of its share of the vertices, and some more for the cut's rim.
   const size_t all_triangles = whole.patch_count() * 2 * default_segments * default_segments;
   const size_t vertices =
       whole.cage.points.size() * piece.first_cap * 5 / 4 / all_triangles + rim.edges.size() / 16 + 12;

@@ -1,3 +1,6 @@
+// Iterated closest points: each round matches the two surfaces anew, reweights the matches, and takes one
+// damped Gauss-Newton step. The step knows nothing of folds, so it is cut back wherever it would turn a face
+// over.
 #include "host/modelling/lattice_fit/refit_lattice.h"
 
 #include "host/modelling/lattice/anchors.h"
@@ -6,23 +9,24 @@
 namespace kigata {
 namespace {
 
-/// Least squares then lowers the mean of small distances, and presses harder on the few that are large.
-void reweight(std::vector<Pull>& pulls) {
+/// Reweights by distance, so that least squares acts like least absolute values on the small distances, which
+/// lowers their mean, and presses harder on the few that are large.
+void reweight(std::vector<FitConstraint>& constraints) {
   double sum = 0;
   double weights = 0;
-  for (const Pull& pull : pulls) {
-    sum += pull.weight * std::abs(pull.distance);
-    weights += pull.weight;
+  for (const FitConstraint& constraint : constraints) {
+    sum += constraint.weight * std::abs(constraint.distance);
+    weights += constraint.weight;
   }
   if (!(sum > 0)) return;
-  const auto soft = static_cast<float>(sum / weights);
-  for (Pull& pull : pulls) {
-    const float size = std::abs(pull.distance) / soft;
-    pull.weight *= 1 / (0.5F + size) + 0.15F + 0.05F * std::min(size, 20.0F);
+  const auto mean_distance = static_cast<float>(sum / weights);
+  for (FitConstraint& constraint : constraints) {
+    const float size = std::abs(constraint.distance) / mean_distance;
+    constraint.weight *= 1 / (0.5F + size) + 0.15F + 0.05F * std::min(size, 20.0F);
   }
 }
 
-/// By corner, of the triangle of its anchor and the two beside it.
+/// For each corner, the area vector of the triangle of its anchor and the two beside it.
 std::vector<Vec3d> corner_areas(const Cage& cage, const CageTopology& topology) {
   const std::vector<Vec3d> anchors = anchor_points(cage, topology);
   std::vector<Vec3d> areas(cage.corners.size());
@@ -33,7 +37,8 @@ std::vector<Vec3d> corner_areas(const Cage& cage, const CageTopology& topology) 
   return areas;
 }
 
-/// A face that would shrink away or turn over holds its vertices back.
+/// Applies `moves`, but shortens and at last drops those of any face with a corner that would shrink away or
+/// turn over. `at_first` holds the corners' areas before the fit.
 void move_without_folding(Cage& cage, const CageTopology& topology, std::vector<Vec3d> moves,
                           const std::vector<Vec3d>& at_first) {
   const std::vector<Vec3d> start = cage.points;
@@ -61,11 +66,11 @@ void refit_lattice(Lattice& lattice, const FitTarget& target, int rounds, const 
   lattice.cage.tilts.resize(lattice.cage.points.size());
   for (int round = 0; round < rounds; ++round) {
     feedback.progress("Fitting the lattice", static_cast<double>(round) / rounds);
-    std::vector<Pull> pulls = target.pulls(lattice, topology, round);
-    reweight(pulls);
+    std::vector<FitConstraint> constraints = target.constraints(lattice, topology, round);
+    reweight(constraints);
     const double damping = round + 1 == rounds ? 0.05 : 0.01;
     std::vector<Vec3d> moves;
-    for (size_t i = 0; const VertexChange& change : fit_step(lattice.cage, topology, pulls, damping)) {
+    for (size_t i = 0; const VertexChange& change : fit_step(lattice.cage, topology, constraints, damping)) {
       const bool is_sound = is_finite(change.move) && is_finite(change.tilt);
       moves.push_back(is_sound ? change.move : Vec3d{});
       Vec3d& tilt = lattice.cage.tilts[i++];

@@ -1,3 +1,7 @@
+// Among triangles of equal area, an anchor and the midpoint of an edge's curve are close to fixed linear
+// combinations of the cage's vertices. The error at them is thus still a quadric in the new vertex, and one 3
+// x 3 solve minimises it. The weights are those of the Doo-Sabin step; the thesis's equation 2.9 only
+// approximates them.
 #include "host/modelling/lattice_fit/rounded_metric.h"
 
 #include "host/methods/simplify/edge_costs.h"
@@ -5,12 +9,13 @@
 namespace kigata {
 namespace {
 
-// Of a vertex in its anchor, and of an edge's ends and tips in its curve's middle, among even triangles.
+// A vertex's weight in its own anchor; and the weights, in the midpoint of an edge's curve, of each of its
+// ends and of the vertex opposite it in each of its triangles.
 constexpr float own_share = 7.0F / 12;
 constexpr float end_share = 19.0F / 48;
 constexpr float tip_share = 5.0F / 48;
 
-/// The function of x that `quadric` is of `share * x`.
+/// The quadric whose value at x is that of `quadric` at `share * x`.
 Quadric stretched(const Quadric& quadric, float share) {
   return {quadric.diagonal * (share * share), quadric.mixed * (share * share), quadric.b * share, quadric.c};
 }
@@ -91,7 +96,7 @@ float RoundedMetric::cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f posi
 
 void RoundedMetric::note_collapse(const CollapseMesh& mesh, const Collapse& collapse) {
   flat_.note_collapse(mesh, collapse);
-  Placed merged{{}, collapse.position};
+  LocalQuadric merged{{}, collapse.position};
   for (const uint32_t end : {mesh.from(collapse.edge), mesh.to(collapse.edge)}) merged.take(of_vertex_[end]);
   of_vertex_[collapse.kept] = merged;
   for (const uint32_t side : {collapse.edge, mesh.twin(collapse.edge)}) {

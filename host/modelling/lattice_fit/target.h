@@ -1,3 +1,4 @@
+// Matches a lattice's surface with the mesh that it is being fitted to.
 #pragma once
 
 #include "host/geometry/cage/topology.h"
@@ -7,8 +8,9 @@
 
 namespace kigata {
 
-/// A place on a lattice that should move by `distance` along `direction`.
-struct Pull {
+/// One row of the least-squares fit: the point (u, v) of a patch should move by `distance` along the unit
+/// vector `direction`. Patches are numbered as by `round_cage`.
+struct FitConstraint {
   uint32_t patch = 0;
   float u = 0, v = 0;
   Vec3f direction{};
@@ -16,21 +18,25 @@ struct Pull {
   float weight = 0;
 };
 
-/// The surface that a lattice is fitted to. Lattices are in the coordinates of its points.
+/// The mesh that a lattice is fitted to, with its samples and indexes. A lattice that is given to it must
+/// have only triangles and quads, and be relative to the mesh's origin.
 class FitTarget {
  public:
-  /// It takes `samples` spread by area, and one near each of `details`. `marked` must outlive it.
+  /// Takes `samples` points spread by area, and the point nearest each of `details`. `marked` must outlive
+  /// the target.
   FitTarget(const MarkedMesh& marked, size_t samples, const Points& details);
 
-  /// From the target's samples to the lattice and back, and from its lines and borders to the target's. Each
-  /// `round` takes other places. The lattice has the target's lines, in their order.
-  std::vector<Pull> pulls(const Lattice& lattice, const CageTopology& topology, int round) const;
+  /// The closest-point matches from the target to the lattice and back, and from the lattice's lines and
+  /// borders to the target's. Successive `round`s use different samples. The lattice must have the target's
+  /// lines, in their order.
+  std::vector<FitConstraint> constraints(const Lattice& lattice, const CageTopology& topology,
+                                         int round) const;
 
-  /// By vertex: the error in its faces, against the mean of that.
-  std::vector<float> needs(const Lattice& lattice) const;
+  /// For each of the lattice's vertices, the error in its faces, scaled so that the mean is 1.
+  std::vector<float> relative_errors(const Lattice& lattice) const;
 
  private:
-  /// Edges, as triangles without area.
+  /// Edges as triangles without area, so that a triangle index can find the nearest.
   struct Guide {
     Mesh segments;
     std::unique_ptr<TriangleIndex> index;

@@ -1,3 +1,7 @@
+// With S the subdivision matrix and b the wanted samples, the cage is the least-squares solution of S x = b
+// (Tamura, Tokuyama and Konno, section 2.3). Here the rows have weights, and rows for the limit positions may
+// be added. The normal matrix is sparse, symmetric and positive semidefinite, so with a tiny shift a sparse
+// Cholesky factorisation solves it.
 #include "host/modelling/sculpt/cage_solver.h"
 
 #include <Eigen/SparseCholesky>
@@ -52,10 +56,10 @@ CageSolver::~CageSolver() = default;
 
 std::vector<double> CageSolver::solve(std::span<const double> wanted) const {
   const Eigen::VectorXd force = matrices_->from_samples * in_eigen(wanted);
-  return yield_to({force.data(), static_cast<size_t>(force.size())});
+  return displacement_under({force.data(), static_cast<size_t>(force.size())});
 }
 
-std::vector<double> CageSolver::yield_to(std::span<const double> force) const {
+std::vector<double> CageSolver::displacement_under(std::span<const double> force) const {
   const Eigen::VectorXd moves = matrices_->factors.solve(in_eigen(force));
   return {moves.begin(), moves.end()};
 }

@@ -1,3 +1,6 @@
+// The two surfaces have the same faces, so the first solve matches their corresponding points. A few rounds
+// of closest-point matching then let the samples slide. A subdivision keeps the limit surface and gives about
+// four times the vertices, so each further level starts from the fit before it.
 #include "host/modelling/sculpt/fit_cage.h"
 
 #include "host/geometry/patches/tessellate.h"
@@ -26,6 +29,7 @@ std::vector<Vec3d> matching_points(const Cage& cage, const CageTopology& topolog
   return points;
 }
 
+/// Moves the cage so that its samples, now at `from`, come nearest to `to`.
 void move_samples(Cage& cage, const CageSolver& solver, std::span<const Vec3d> from,
                   std::span<const Vec3d> to) {
   std::array<std::vector<double>, 3> moves;

@@ -1,3 +1,6 @@
+// In free space the proxy moves along a ray to the stylus, and stops at the first triangle that faces it. In
+// contact it slides in steps of at most about one triangle, until friction holds it or the stylus is above
+// the surface again.
 #include "host/modelling/sculpt/proxy.h"
 
 #include "host/geometry/primitives/triangle_maths.h"
@@ -60,8 +63,8 @@ void Proxy::fly_towards(Vec3d stylus) {
   position_ = stylus;
 }
 
-/// Until the stylus is within the cone of friction round the smooth normal. With the triangles' own normals,
-/// the force would jump at every edge.
+/// Slides until the stylus is within the friction cone round the smooth normal, or lifts the proxy off. With
+/// the triangles' own normals, the force would jump at every edge.
 void Proxy::slide_towards(Vec3d stylus) {
   constexpr int most_steps = 100;
   double gain = 1;
@@ -69,20 +72,20 @@ void Proxy::slide_towards(Vec3d stylus) {
   for (int i = 0; i < most_steps; ++i) {
     const Vec3d up = normal();
     const double depth = dot(*position_ - stylus, up);
-    const Vec3d aside = stylus - *position_ + up * depth;
-    const double excess = length(aside) - friction_ * std::max(depth, 0.0);
+    const Vec3d tangential = stylus - *position_ + up * depth;
+    const double excess = length(tangential) - friction_ * std::max(depth, 0.0);
     const Vec3d before = *position_;
     if (depth >= -clearance_) {
       if (excess < clearance_ / 100) return;
-      if (dot(aside, last) < 0) gain /= 2;
-      last = aside;
+      if (dot(tangential, last) < 0) gain /= 2;
+      last = tangential;
       const double stride = std::sqrt(length(area_vector(surface_.triangle(*triangle_))));
       const double wanted = std::min(gain * excess, stride);
-      step_to(before + normalized(aside) * wanted);
+      step_to(before + normalized(tangential) * wanted);
       const std::span<const uint32_t> twins(&edges_.twins[size_t{3} * *triangle_], 3);
       if (std::ranges::all_of(twins, HalfEdges::is_edge) || length(*position_ - before) > wanted / 10)
         continue;
-      *position_ += normalized(aside) * (4 * clearance_);  // Over the border.
+      *position_ += normalized(tangential) * (4 * clearance_);  // Over the border.
     }
     *position_ += up * clearance_;
     triangle_.reset();
@@ -90,7 +93,7 @@ void Proxy::slide_towards(Vec3d stylus) {
   }
 }
 
-/// To the nearest point that neighbouring triangles lead to.
+/// Walks from triangle to neighbouring triangle for as long as that brings the proxy nearer to `goal`.
 void Proxy::step_to(Vec3d goal) {
   position_ = nearest_on_triangle(goal, in_double(surface_.triangle(*triangle_)));
   for (uint32_t centre = UINT32_MAX; centre != *triangle_;) {

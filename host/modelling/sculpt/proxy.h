@@ -1,4 +1,5 @@
-// Ruspini, Kolarov and Khatib, "The Haptic Display of Complex Graphical Environments".
+// The virtual proxy of Ruspini, Kolarov and Khatib, "The Haptic Display of Complex Graphical Environments".
+// The force on a stylus is that of a spring from it to its proxy.
 #pragma once
 
 #include "host/geometry/cage/cage.h"
@@ -11,12 +12,15 @@ namespace kigata {
 /// only ever slides to a neighbouring triangle, so it cannot fall through a thin part.
 class Proxy {
  public:
-  /// `friction` is Coulomb's coefficient.
+  /// Tessellates the cage's limit surface, which takes far longer than a step. `friction` is Coulomb's
+  /// coefficient.
   Proxy(const Cage& cage, double friction);
 
+  /// Moves the proxy as far towards the stylus as the surface and friction allow. Unless `touch` came first,
+  /// the first call puts it at the stylus.
   void follow(Vec3d stylus);
 
-  /// Puts it on the surface, nearest to `point`.
+  /// Puts the proxy in contact, at the point of the surface nearest to `point`.
   void touch(Vec3d point);
 
   bool is_touching() const { return triangle_.has_value(); }
@@ -32,9 +36,9 @@ class Proxy {
   HalfEdges edges_;
   std::unique_ptr<TriangleIndex> index_;
   double friction_;
-  double clearance_;               ///< More than the rounding of the surface's floats.
-  std::optional<Vec3d> position_;  ///< From the surface's origin.
-  std::optional<uint32_t> triangle_;
+  double clearance_;                  ///< More than the rounding of the surface's floats.
+  std::optional<Vec3d> position_;     ///< Relative to the surface's origin.
+  std::optional<uint32_t> triangle_;  ///< The one that it rests on, if it is in contact.
 };
 
 }  // namespace kigata

@@ -1,3 +1,10 @@
+// A handle's move is spread over the samples round it by a smooth falloff, and the cage follows by least
+// squares (Tamura, Tokuyama and Konno, sections 2.2 and 2.3). Least squares leaves the handle short of its
+// target, so Lagrange multipliers then make it exact at the least further cost.
+//
+// A coarse cage cannot make a narrow bump, and moves distant parts instead; the paper leaves that unsolved.
+// Here the stray motion is measured, and if it is too large the edit is redone on the subdivided cage, which
+// has the same limit surface and more freedom.
 #include "host/modelling/sculpt/sculptor.h"
 
 #include <Eigen/Cholesky>
@@ -10,7 +17,8 @@
 namespace kigata {
 namespace {
 
-/// Factorising grows faster than the cage does.
+/// The cage is not subdivided to more faces than this, because the cost of factorising grows faster than the
+/// cage does.
 constexpr size_t most_deepened_faces = 300'000;
 
 /// How much more the surface may move between samples than at them.
@@ -26,6 +34,7 @@ double inner(std::span<const double> a, std::span<const double> b) {
 
 }  // namespace
 
+/// The stencils and the factorisation for one level of subdivision, which all edits at that level share.
 struct Sculptor::Level {
   Level(const Cage& cage, const SculptSettings& settings) : sampled(cage) {
     constexpr double pin_weight = 1e3;
@@ -63,9 +72,10 @@ bool Sculptor::is_pinned(Vec3d point) const {
                              [&](const Box& pin) { return distance_from(pin, point) <= tolerance(); });
 }
 
-/// They also fade out towards a pin, so that the surface need not jump there.
-std::vector<double> Sculptor::shares_round(const SurfaceSpot& spot, double radius,
-                                           std::span<const Vec3d> samples) const {
+/// Each sample's share of a handle's move. The shares also fade out towards a pin, so that the surface need
+/// not jump there.
+std::vector<double> Sculptor::falloff_round(const SurfaceSpot& spot, double radius,
+                                            std::span<const Vec3d> samples) const {
   std::vector<double> shares =
       falloff(now_.level->sampled.topology, samples, std::array{Source{spot.sample, spot.point}}, radius);
   for (const Box& pin : settings_.pins) {
@@ -98,7 +108,7 @@ Sculptor::Grab Sculptor::grab(std::span<const Handle> handles) const {
           "units and axes.",
           handle.at.x, handle.at.y, handle.at.z, distance, diagonal_);
     const double radius = handle.radius.value_or(settings_.radius.value_or(0.15 * diagonal_));
-    const std::vector<double>& shares = grab.responses.emplace_back(shares_round(spot, radius, samples));
+    const std::vector<double>& shares = grab.responses.emplace_back(falloff_round(spot, radius, samples));
     for (size_t i = 0; i < total.size(); ++i) total[i] += shares[i];
   }
   for (size_t i = 0; i < total.size(); ++i) grab.is_far[i] = total[i] == 0 ? 1 : 0;
@@ -111,27 +121,31 @@ Sculptor::Grab Sculptor::grab(std::span<const Handle> handles) const {
   return grab;
 }
 
-/// By Lagrange multipliers: forces at the handles make up what least squares leaves of their moves.
+/// Corrects the responses so that each handle follows its own target and no other. The Lagrange multipliers
+/// are forces at the handles, which make up what least squares leaves of their moves.
 void Sculptor::bind_handles(Grab& grab) const {
   const size_t count = grab.spots.size();
-  std::vector<std::vector<double>> yields(count);
-  parallel_tasks(count, [&](size_t i) { yields[i] = now_.level->solver->yield_to(grab.spots[i].weights); });
+  std::vector<std::vector<double>> displacements(count);
+  parallel_tasks(count, [&](size_t i) {
+    displacements[i] = now_.level->solver->displacement_under(grab.spots[i].weights);
+  });
   const auto at = [](Eigen::MatrixXd& matrix, size_t row, size_t column) -> double& {
     return matrix(static_cast<Eigen::Index>(row), static_cast<Eigen::Index>(column));
   };
-  Eigen::MatrixXd missing = Eigen::MatrixXd::Identity(std::ssize(yields), std::ssize(yields));
+  Eigen::MatrixXd missing = Eigen::MatrixXd::Identity(std::ssize(displacements), std::ssize(displacements));
   Eigen::MatrixXd compliance = missing;
   for (size_t i = 0; i < count * count; ++i) {
     const auto [row, column] = std::pair{i / count, i % count};
     at(missing, row, column) -= inner(grab.spots[row].weights, grab.responses[column]);
     // Handles that this cage cannot tell apart give way a little, and the residual shows it.
     at(compliance, row, column) =
-        inner(grab.spots[row].weights, yields[column]) * (row == column ? 1 + 1e-6 : 1);
+        inner(grab.spots[row].weights, displacements[column]) * (row == column ? 1 + 1e-6 : 1);
   }
   Eigen::MatrixXd forces = compliance.ldlt().solve(missing);
   for (size_t i = 0; i < count * count; ++i) {
     for (size_t vertex = 0; vertex < grab.start.size(); ++vertex)
-      grab.responses[i % count][vertex] += yields[i / count][vertex] * at(forces, i / count, i % count);
+      grab.responses[i % count][vertex] +=
+          displacements[i / count][vertex] * at(forces, i / count, i % count);
   }
 }
 

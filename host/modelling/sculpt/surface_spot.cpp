@@ -1,4 +1,7 @@
-// Subdivides only the faces round a vertex, moves to the nearest limit point beside it, and repeats.
+// Subdivides only the faces round a vertex, moves to the nearest limit point beside it, and repeats. Each
+// level halves the spacing at a constant cost. The result is the limit of a vertex at the deepest level, so
+// it is exactly on the surface, also at creases and extraordinary vertices. Its weights are carried back
+// through each level's stencils.
 #include "host/modelling/sculpt/surface_spot.h"
 
 #include <algorithm>
@@ -8,6 +11,7 @@
 namespace kigata {
 namespace {
 
+/// With the level of the samples, these divide an edge of the cage into 1,024.
 constexpr int spot_levels = 9;
 
 /// Adds the faces at any of `vertices`, and returns their vertices.
@@ -23,7 +27,8 @@ std::set<uint32_t> one_ring_more(const Cage& cage, const CageTopology& topology,
   return ring;
 }
 
-/// Two rings of faces. Once subdivided, they have the right points for three rings.
+/// The two rings of quads round a vertex, as a cage of their own. Once subdivided, they have the right points
+/// for three rings.
 struct Neighbourhood {
   Neighbourhood(const Cage& whole, const CageTopology& topology, std::span<const Vec3d> points,
                 uint32_t centre) {
@@ -52,7 +57,8 @@ struct Neighbourhood {
   std::vector<uint32_t> originals;
 };
 
-/// The weights are of `whole`'s vertices.
+/// Searches round the vertex `centre` through `levels` more subdivisions. The result's weights are those of
+/// `whole`'s vertices.
 SurfaceSpot descend(const Cage& whole, const CageTopology& topology, std::span<const Vec3d> points,
                     uint32_t centre, Vec3d pick, int levels) {
   const Neighbourhood near(whole, topology, points, centre);

@@ -1,3 +1,7 @@
+// Both kinds of chain visit a vertex at or near points of the path. Snapping joins those by shortest paths
+// along edges. Splitting walks straight across the triangles between them, and falls back on a shortest path
+// where the walk comes no nearer. Each step is along an edge, so a chain is connected whatever the stroke
+// does.
 #include "host/modelling/strokes/chains.h"
 
 #include <map>
@@ -8,14 +12,16 @@
 namespace kigata {
 namespace {
 
-/// The first corner of the triangle that now holds a point of the first mesh.
+/// The first corner of the triangle that now holds a point of the unedited mesh, whose own triangle may have
+/// been split.
 uint32_t locate(const EditableMesh& mesh, const NearestPoint& on) {
   return 3 * std::ranges::min(mesh.pieces_of(on.triangle), {}, [&](uint32_t triangle) {
            return length(nearest_on_triangle(on.point, mesh.triangle_at(3 * triangle)) - on.point);
          });
 }
 
-/// By the A* search.
+/// Appends the shortest path of edges to `goal`. The A* search runs backwards from there, so that its links
+/// lead forwards.
 void extend_by_shortest_path(const EditableMesh& mesh, uint32_t goal, Chain& chain) {
   const auto distance = [&](uint32_t a, uint32_t b) { return length(mesh.position(a) - mesh.position(b)); };
   const uint32_t start = chain.back();
@@ -25,10 +31,10 @@ void extend_by_shortest_path(const EditableMesh& mesh, uint32_t goal, Chain& cha
     const uint32_t here = waiting.top().second;
     waiting.pop();
     for (const uint32_t next : mesh.neighbours(here)) {
-      const float way = reached[here].first + distance(here, next);
-      if (reached.contains(next) && reached[next].first <= way) continue;
-      reached[next] = {way, here};
-      waiting.emplace(-way - distance(next, start), next);
+      const float travelled = reached[here].first + distance(here, next);
+      if (reached.contains(next) && reached[next].first <= travelled) continue;
+      reached[next] = {travelled, here};
+      waiting.emplace(-travelled - distance(next, start), next);
     }
     if (waiting.empty()) throw InputError("it jumps between separate pieces of the model. Draw one on each.");
   }
@@ -36,7 +42,7 @@ void extend_by_shortest_path(const EditableMesh& mesh, uint32_t goal, Chain& cha
 }
 
 /// Drops the short detours by which a chain comes back to a vertex, and if `cuts_corners` to a neighbour.
-Chain tidied(const EditableMesh& mesh, const Chain& chain, bool cuts_corners) {
+Chain without_detours(const EditableMesh& mesh, const Chain& chain, bool cuts_corners) {
   const auto pass = [&](const Chain& from) {
     Chain tidy;
     for (const uint32_t vertex : from) {
@@ -62,7 +68,8 @@ class ChainSplitter {
  public:
   ChainSplitter(EditableMesh& mesh, const SplitListener& on_split) : mesh_(mesh), on_split_(on_split) {}
 
-  /// An old vertex or edge takes a point that is very near it, so that no needle is made.
+  /// Makes a vertex at a point of the path. An existing vertex or edge takes a point that is very near it, so
+  /// that no needle is made.
   uint32_t vertex_at(const NearestPoint& on) {
     const uint32_t first = locate(mesh_, on);
     const Vec3f shares = shares_of_corners(on.point, mesh_.triangle_at(first));
@@ -81,7 +88,7 @@ class ChainSplitter {
   }
 
  private:
-  static constexpr float margin = 0.03F;
+  static constexpr float margin = 0.03F;  ///< What counts as very near, as a barycentric coordinate.
 
   uint32_t vertex_along(uint32_t edge, float share) {
     const auto [a, b] = std::array{mesh_.from(edge), mesh_.to(edge)};
@@ -93,19 +100,21 @@ class ChainSplitter {
     return middle;
   }
 
-  /// Across one triangle, in the upright plane through the goal.
+  /// Extends the chain across one triangle, in the plane through the goal and that triangle's normal. Returns
+  /// false if no such step comes nearer.
   bool step_towards(uint32_t goal, Chain& chain) {
     const Vec3f here = mesh_.position(chain.back());
-    const Vec3f way = mesh_.position(goal) - here;
+    const Vec3f to_goal = mesh_.position(goal) - here;
     for (const uint32_t corner : mesh_.fan(chain.back())) {
       const Triangle<float> triangle = mesh_.triangle_at(corner);
-      const Vec3f left = cross(area_vector(triangle), way);
+      const Vec3f left = cross(area_vector(triangle), to_goal);
       const float right_by = -dot(triangle[1] - here, left);
       const float left_by = dot(triangle[2] - here, left);
       if (right_by < 0 || left_by <= 0) continue;
       const float share = right_by / (right_by + left_by);
       const float nearly = share < margin ? 0 : (share > 1 - margin ? 1 : share);
-      if (!(length(triangle[1] * (1 - nearly) + triangle[2] * nearly - mesh_.position(goal)) < length(way)))
+      if (!(length(triangle[1] * (1 - nearly) + triangle[2] * nearly - mesh_.position(goal)) <
+            length(to_goal)))
         continue;
       chain.push_back(vertex_along(next_corner(corner), share));
       return true;
@@ -128,7 +137,7 @@ Chain snapped_chain(const EditableMesh& mesh, std::span<const NearestPoint> path
     if (chain.empty()) chain.push_back(vertex);
     extend_by_shortest_path(mesh, vertex, chain);
   }
-  return tidied(mesh, chain, true);
+  return without_detours(mesh, chain, true);
 }
 
 void move_chain(EditableMesh& mesh, const Chain& chain, std::span<const NearestPoint> path) {
@@ -170,7 +179,7 @@ Chain split_chain(EditableMesh& mesh, std::span<const NearestPoint> path, const 
   }
   const bool is_closed = path.front().point == path.back().point;
   splitter.extend_to(is_closed ? chain.front() : splitter.vertex_at(path.back()), chain);
-  return tidied(mesh, chain, false);
+  return without_detours(mesh, chain, false);
 }
 
 }  // namespace kigata

@@ -10,13 +10,15 @@
 namespace kigata {
 namespace {
 
+/// Draws strokes on a mesh one after another. All are cast onto the original mesh, and a line is kept whole
+/// when a later stroke splits its edges.
 class Marker {
  public:
   explicit Marker(const LinkedMesh& linked)
-      : first_(linked.mesh), index_(index_triangles(first_)), mesh_(first_, linked.edges) {}
+      : original_(linked.mesh), index_(index_triangles(original_)), mesh_(original_, linked.edges) {}
 
   void draw(const PenStroke& stroke) {
-    const std::vector<NearestPoint> path = path_on_surface(stroke, first_, *index_);
+    const std::vector<NearestPoint> path = path_on_surface(stroke, original_, *index_);
     const SplitListener on_split = [this](uint32_t a, uint32_t b, uint32_t middle) {
       split_lines(a, b, middle);
     };
@@ -40,7 +42,7 @@ class Marker {
     for (const Drawn& drawn : drawn_) {
       add_line(marked.lines, drawn.line);
       for (const std::vector<VertexPair>* edges : {&drawn.line.edges, &drawn.painted}) {
-        // Each end is a neighbour of the other.
+        // An edge's ends are each other's neighbours, so this reaches them too.
         for (size_t end = 0; end < 2 * edges->size(); ++end) {
           for (const uint32_t vertex : mesh_.neighbours((*edges)[end / 2][end % 2]))
             emphasise(marked, vertex, drawn.emphasis);
@@ -87,14 +89,15 @@ class Marker {
     }
   }
 
-  /// A brush leaves what faces away from it, such as the far side of a thin wall.
+  /// The edges of the triangles within `radius` of the path. It skips those that face the other way, such as
+  /// the far side of a thin wall.
   std::set<VertexPair> painted_edges(std::span<const NearestPoint> path, float radius) const {
     std::set<uint32_t> touched;
     for (const NearestPoint& on : path) {
       touched.insert(on.triangle);
-      const Vec3f facing = area_vector(first_.triangle(on.triangle));
+      const Vec3f facing = area_vector(original_.triangle(on.triangle));
       index_->for_each_near(on.point, radius, [&](uint32_t number) {
-        const Triangle<float> triangle = first_.triangle(number);
+        const Triangle<float> triangle = original_.triangle(number);
         if (dot(area_vector(triangle), facing) > 0 &&
             length(nearest_on_triangle(on.point, triangle) - on.point) < radius)
           touched.insert(number);
@@ -110,7 +113,7 @@ class Marker {
     return edges;
   }
 
-  const Mesh& first_;
+  const Mesh& original_;
   std::unique_ptr<TriangleIndex> index_;
   EditableMesh mesh_;
   std::vector<Drawn> drawn_;

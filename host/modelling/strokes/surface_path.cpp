@@ -9,7 +9,7 @@ namespace {
 
 constexpr double most_path_points = 1e6;
 
-/// With points put in so that none is further than `step` from the next.
+/// The polyline with points put in, so that none is further than `step` from the next.
 std::vector<Vec3d> densified(std::vector<Vec3d> points, bool is_closed, double step) {
   if (is_closed) points.push_back(points[0]);
   std::vector<Vec3d> dense{points[0]};
@@ -34,7 +34,7 @@ Ray ray_through(const PenCamera& camera, Vec3d pixel, Vec3d origin) {
           normalized(forward + aside * spread).as<float>()};
 }
 
-/// A fifth of a usual edge.
+/// The spacing of a path's points: about a fifth of a typical edge, and at most a 200th of the diagonal.
 double path_step(const Mesh& mesh) {
   const double edge = std::sqrt(2 * measure(mesh).area / static_cast<double>(mesh.triangle_count()));
   return std::min(edge / 5, bounding_box(mesh.points).diagonal() / 200);

@@ -1,3 +1,6 @@
+// Each texture blends the finish's colour with a second one where a noise function passes a threshold. The
+// noise comes from a hash of the position, so it is the same on every run. The scales and colours only set
+// the look.
 #include "host/render/tracing/finish.h"
 
 #include <algorithm>
@@ -11,7 +14,7 @@ float smooth_step(float from, float to, float value) {
   return t * t * (3 - 2 * t);
 }
 
-/// From 0 to 1, changing over about one unit.
+/// Smoothly interpolates values from 0 to 1 that are hashed from the points of the integer grid.
 float value_noise(Vec3f point) {
   const Vec3f cell{std::floor(point.x), std::floor(point.y), std::floor(point.z)};
   float sum = 0;
@@ -30,7 +33,8 @@ float value_noise(Vec3f point) {
   return sum;
 }
 
-float cloud_noise(Vec3f point) {
+/// Three octaves of value noise, still from 0 to 1.
+float fractal_noise(Vec3f point) {
   return 0.6F * value_noise(point) + 0.28F * value_noise(point * 2.1F) + 0.12F * value_noise(point * 4.3F);
 }
 
@@ -52,18 +56,19 @@ Colour in_srgb(Vec3f light) {
 
 Vec3f textured(const Finish& finish, Vec3f point) {
   const Vec3f own = in_linear_light(finish.colour);
-  const auto towards = [&](Vec3f other, float share) { return own * (1 - share) + other * share; };
+  const auto blended_with = [&](Vec3f other, float share) { return own * (1 - share) + other * share; };
   const Vec3f streaked{point.x / 25, point.y / 25, point.z * 1.1F + value_noise(point / 12) * 2};
   switch (finish.texture) {
     case Texture::tortoiseshell:
-      return towards(Vec3f{own.x * 0.04F, own.y * 0.03F, own.z * 0.1F},
-                     smooth_step(0.3F, 0.56F, cloud_noise(point / 3.6F)));
+      return blended_with(Vec3f{own.x * 0.04F, own.y * 0.03F, own.z * 0.1F},
+                          smooth_step(0.3F, 0.56F, fractal_noise(point / 3.6F)));
     case Texture::horn:
-      return towards(own * 0.5F + Vec3f{0.3F, 0.26F, 0.2F}, smooth_step(0.45F, 0.85F, cloud_noise(streaked)));
+      return blended_with(own * 0.5F + Vec3f{0.3F, 0.26F, 0.2F},
+                          smooth_step(0.45F, 0.85F, fractal_noise(streaked)));
     case Texture::wood:
-      return towards(own * 0.35F, smooth_step(0.3F, 0.7F, cloud_noise(streaked * 2)));
+      return blended_with(own * 0.35F, smooth_step(0.3F, 0.7F, fractal_noise(streaked * 2)));
     case Texture::speckled:
-      return towards({0.75F, 0.72F, 0.65F}, smooth_step(0.72F, 0.8F, value_noise(point * 1.4F)));
+      return blended_with({0.75F, 0.72F, 0.65F}, smooth_step(0.72F, 0.8F, value_noise(point * 1.4F)));
     case Texture::plain:
       break;
   }

@@ -1,3 +1,5 @@
+// Vertex clustering: the vertices in each cell of a grid, about as fine as the pixels, merge into their mean,
+// and triangles that lose a side are dropped. That may break the topology, which a picture does not need.
 #include "host/render/tracing/miniature.h"
 
 #include <unordered_map>

@@ -1,3 +1,7 @@
+// Direct lighting only: a key light with soft shadows, a fill light without any, and ambient occlusion. The
+// lights are fixed to the camera, so every view is lit alike. Glass refracts rays onwards but casts no
+// shadow, and glossy surfaces reflect a procedural studio. The intensities only set the look, and are not
+// photometric.
 #include "host/render/tracing/render.h"
 
 #include <algorithm>
@@ -14,21 +18,21 @@ constexpr Colour inside{190, 70, 60};
 Vec3f times(Vec3f a, Vec3f b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
 Vec3f all_channels(float value) { return {value, value, value}; }
 
-/// Schlick's approximation.
+/// Schlick's approximation of the Fresnel reflectance, from its value at normal incidence.
 float reflectance(float head_on, float cosine) {
   return head_on + (1 - head_on) * std::pow(1 - std::clamp(cosine, 0.0F, 1.0F), 5.0F);
 }
 
 }  // namespace
 
-/// One sample of one pixel.
+/// Traces one sample of one pixel.
 class Renderer::Tracer {
  public:
   Tracer(const Renderer& renderer, const Camera& camera, int x, int y, int sample)
       : renderer_(renderer),
         scene_(renderer.scene_),
         mesh_(scene_.mesh),
-        blockers_(renderer.opaque_ ? *renderer.opaque_ : *renderer.index_),
+        occluders_(renderer.opaque_ ? *renderer.opaque_ : *renderer.index_),
         camera_(camera),
         sampler_(x, y),
         sample_(sample),
@@ -71,9 +75,9 @@ class Renderer::Tracer {
     };
     const Vec3f face = normalized(area_vector(mesh_.triangle(hit.triangle)));
     // A vertex on a crease does not round off its faces.
-    const float least = renderer_.has_own_normals_ ? 0.3F : 0.8F;
+    const float least_cosine = renderer_.has_own_normals_ ? 0.3F : 0.8F;
     const Vec3f normal = normalized(blend([&](uint32_t vertex) {
-      return dot(mesh_.normals[vertex], face) > least ? mesh_.normals[vertex] : face;
+      return dot(mesh_.normals[vertex], face) > least_cosine ? mesh_.normals[vertex] : face;
     }));
     const auto after = std::ranges::upper_bound(mesh_.parts, hit.triangle, {}, &Part::first_triangle);
     const Finish& finish =
@@ -87,17 +91,19 @@ class Renderer::Tracer {
     return {point, face * side, normal * side, colour, finish, side < 0};
   }
 
-  Vec3f lifted(const Surface& surface) const {
+  /// Where secondary rays start: just off the surface, so that they miss their own triangle.
+  Vec3f ray_origin(const Surface& surface) const {
     return surface.point + surface.face * (0.7F * camera_.pixel_size);
   }
 
   /// The share of `rays` round `axis` that meet nothing within `reach`.
-  float openness(const Surface& surface, Vec3f axis, float spread, int rays, float reach) const {
+  float visibility(const Surface& surface, Vec3f axis, float spread, int rays, float reach) const {
     float open = 0;
     for (int i = 0; i < rays; ++i) {
       const Vec3f direction =
           sampler_.direction(axis, spread, i * pixel_samples + sample_, rays * pixel_samples);
-      if (!blockers_.is_blocked({lifted(surface), direction, reach})) open += 1 / static_cast<float>(rays);
+      if (!occluders_.is_blocked({ray_origin(surface), direction, reach}))
+        open += 1 / static_cast<float>(rays);
     }
     return open;
   }
@@ -105,11 +111,11 @@ class Renderer::Tracer {
   Vec3f diffuse(const Surface& surface) const {
     const bool is_soft = scene_.is_portrait;
     const auto facing = [&](Vec3f direction) { return std::max(dot(surface.normal, direction), 0.0F); };
-    const float sky = openness(surface, surface.normal, 1, is_soft ? 5 : 3,
-                               camera_.pixel_size * static_cast<float>(camera_.size) / 6);
+    const float ambient = visibility(surface, surface.normal, 1, is_soft ? 5 : 3,
+                                     camera_.pixel_size * static_cast<float>(camera_.size) / 6);
     const float lit =
-        facing(key_) > 0 ? openness(surface, key_, is_soft ? 0.36F : 0.15F, is_soft ? 5 : 1, INFINITY) : 0;
-    const float light = (is_soft ? 0.3F : 0.2F) * sky + (0.08F + 0.14F * sky) * facing(fill_) +
+        facing(key_) > 0 ? visibility(surface, key_, is_soft ? 0.36F : 0.15F, is_soft ? 5 : 1, INFINITY) : 0;
+    const float light = (is_soft ? 0.3F : 0.2F) * ambient + (0.08F + 0.14F * ambient) * facing(fill_) +
                         (0.08F + (is_soft ? 0.52F : 0.6F) * lit) * facing(key_);
     const bool is_skin = surface.finish.material == Material::skin;
     const float gloss = lit * (is_skin ? 0.05F : 0.1F) *
@@ -119,7 +125,8 @@ class Renderer::Tracer {
     return times(surface.colour, all_channels(light) + glow) + all_channels(gloss);
   }
 
-  /// A room that is brighter above, with a large lamp for each light.
+  /// The brightness of the surroundings in a direction: a room that is brighter above, with a large lamp for
+  /// each light.
   float studio(Vec3f direction) const {
     const auto lamp = [&](Vec3f axis, float edge) {
       return std::clamp((dot(direction, axis) - edge) * 25, 0.0F, 1.0F);
@@ -128,11 +135,12 @@ class Renderer::Tracer {
   }
 
   Vec3f reflection(const Surface& surface, Vec3f direction) const {
-    return blockers_.is_blocked({lifted(surface), direction}) ? Vec3f{0.25F, 0.17F, 0.13F}
-                                                              : all_channels(studio(direction));
+    return occluders_.is_blocked({ray_origin(surface), direction}) ? Vec3f{0.25F, 0.17F, 0.13F}
+                                                                   : all_channels(studio(direction));
   }
 
-  /// Coated, as spectacle lenses are. The tint is taken on the way in.
+  /// Follows a ray through one surface of glass. Tint and reflection are applied only on the way in, and the
+  /// reflection is weak, as that of a coated spectacle lens is.
   Vec3f through_glass(const Surface& surface, Vec3f direction, int bounces) const {
     const auto index = static_cast<float>(surface.finish.index);
     const Vec3f onward = refracted(direction, surface.normal, surface.is_back ? index : 1 / index);
@@ -151,11 +159,11 @@ class Renderer::Tracer {
   const Renderer& renderer_;
   const Scene& scene_;
   const Mesh& mesh_;
-  const TriangleIndex& blockers_;
+  const TriangleIndex& occluders_;
   const Camera& camera_;
   DiscSampler sampler_;
   int sample_;
-  float height_;  ///< In the picture, from 0 to 1.
+  float height_;  ///< The pixel's height in the picture, from 0 to 1.
   Vec3f key_ = camera_.direction({-0.5F, scene_.is_portrait ? 0.45F : 0.55F, 0.75F});
   Vec3f fill_ = camera_.direction({0.6F, -0.1F, 0.8F});
 };
@@ -176,6 +184,7 @@ Renderer::Renderer(const Scene& scene)
 }
 
 Picture Renderer::render(const Camera& camera) const {
+  // A rotated grid: no two samples share a row or a column.
   constexpr std::array<std::array<float, 2>, pixel_samples> offsets{
       {{0.375F, 0.125F}, {0.875F, 0.375F}, {0.625F, 0.875F}, {0.125F, 0.625F}}};
   constexpr int bounces = 8;

@@ -1,3 +1,4 @@
+// Renders meshes to pictures by ray tracing on the CPU. It needs no display and no GPU.
 #pragma once
 
 #include "host/render/drawing/picture.h"
@@ -6,19 +7,22 @@
 
 namespace kigata {
 
+/// A triangle mesh, and how its parts look.
 struct Scene {
   Mesh mesh;  ///< Its normals are used if it has them. Its vertex colours replace those of plain finishes.
   std::vector<Finish> finishes;  ///< One for each part, or one for a mesh without parts.
 
-  bool is_portrait = false;    ///< Bright and soft, before a pale wall. Otherwise the light shows form.
-  bool marks_insides = false;  ///< In red.
+  bool is_portrait = false;    ///< Soft light before a pale wall. Otherwise it is harder, on a dark ground.
+  bool marks_insides = false;  ///< Shows the backs of triangles in red.
 };
 
 /// A ray tracer with soft shadows, reflections of the studio, refraction and four samples a pixel.
 class Renderer {
  public:
+  /// Indexes the scene once, for any number of pictures.
   explicit Renderer(const Scene& scene);
 
+  /// The same camera always gives the same pixels, on any number of threads.
   Picture render(const Camera& camera) const;
 
  private:
@@ -30,7 +34,8 @@ class Renderer {
   bool has_own_normals_;
 };
 
-/// A mesh or points with a scale bar and a legend of the parts. Holes and flipped faces stand out.
+/// Renders a mesh or a point cloud in a square of `size` pixels, with its scale and a legend of its coloured
+/// parts. With `marks_insides`, holes and flipped faces show in red.
 Picture render_preview(const Mesh& mesh, View view, int size, bool marks_insides = true);
 
 }  // namespace kigata

@@ -1,4 +1,5 @@
-// What the stages that work on lattices read and report.
+// What the stages that work on lattices share: reading strokes from JSON, and reporting lattices and their
+// errors.
 #pragma once
 
 #include "host/geometry/distance/surface_distance.h"
@@ -7,12 +8,14 @@
 
 namespace kigata {
 
-/// One stroke or box, a list of them, or a bare list of points. docs/lattices.md has the keys.
+/// Parses one stroke or box, a list of them, or a bare list of points; docs/lattices.md has the keys. A
+/// stroke that names no mode gets `usual_mode`. Throws an InputError that says which feature is at fault.
 Features parse_features(const Json& given, StrokeMode usual_mode);
 
+/// Adds the lattice's counts, and its feature lines if it has any, to `report`.
 void report_lattice(const Lattice& lattice, Json& report);
 
-/// In millimetres and in per cent of `diagonal`.
+/// The mean, RMS and greatest distance as report fields, in millimetres and in per cent of `diagonal`.
 Json describe_distances(const Distances& distances, double diagonal);
 
 }  // namespace kigata

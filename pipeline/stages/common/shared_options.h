@@ -1,4 +1,4 @@
-// Options that `surface` shares with the stages that do the same to any mesh.
+// Options that several stages take, declared once so that they have the same names, ranges and help in each.
 #pragma once
 
 #include "host/methods/clean/clean_up.h"
@@ -8,6 +8,7 @@
 
 namespace kigata {
 
+/// How to clean a mesh up. `clean_options` gives each member's meaning and unit.
 struct CleanOptions {
   std::vector<double> crop;
   bool keep_largest = false;
@@ -21,6 +22,7 @@ struct CleanOptions {
 
 OptionTable<CleanOptions> clean_options();
 
+/// How far to simplify a mesh. `simplify_options` gives each member's meaning and unit.
 struct SimplifyOptions {
   std::optional<int64_t> triangles;
   std::optional<double> error;
@@ -32,13 +34,17 @@ struct SimplifyOptions {
 
 OptionTable<SimplifyOptions> simplify_options();
 
+/// `--voxel`, the voxel size of a level set.
 Option voxel_option();
+
+/// `--view`, the azimuth and elevation of a picture.
 Option view_option();
 
-/// From the first six numbers of `--plane`.
+/// The plane of `--plane`, from a point and a normal in its first six numbers. Throws InputError if there are
+/// fewer, or if the normal is zero.
 Plane plane_from(std::span<const double> numbers);
 
-/// From two corners.
+/// The box between any two opposite corners. There must be at least six numbers.
 Box box_from(std::span<const double> numbers);
 
 }  // namespace kigata

@@ -11,7 +11,8 @@
 namespace kigata {
 namespace {
 
-/// The last four are the paper's examples. Stored designs name these, so they must never change.
+/// The last four presets are the examples of Ogihara and Kato's section 3.4. Stored designs name the presets,
+/// so their values must never change.
 const Json& presets() {
   static const Json all = parse_toml(R"(
 [classic]
@@ -72,6 +73,7 @@ Colour parse_colour(const std::string& text) {
   return {static_cast<uint8_t>(value >> 16), static_cast<uint8_t>(value >> 8), static_cast<uint8_t>(value)};
 }
 
+/// Parses a marking such as "52-18-140". Anything but a digit or a point parts the numbers.
 FrameSize parse_size(std::string text) {
   std::ranges::replace_if(text, [](char c) { return (c < '0' || c > '9') && c != '.'; }, ' ');
   const std::vector<double> n = to_numbers(text).value_or(std::vector<double>());
@@ -83,6 +85,7 @@ FrameSize parse_size(std::string text) {
   return {n[0], n[1], n[2]};
 }
 
+/// Reads a design's tables one by one, each as three layers: the defaults, the preset, and what was given.
 class DesignReader {
  public:
   DesignReader(const Json& given, const Sections& sections)

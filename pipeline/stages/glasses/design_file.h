@@ -1,4 +1,4 @@
-// The design files of docs/glasses.md.
+// Reads a design for glasses from the tables of a design file, which docs/glasses.md describes.
 #pragma once
 
 #include "host/glasses/frame/design.h"
@@ -6,14 +6,16 @@
 
 namespace kigata {
 
+/// The names that a design's `preset` may have.
 std::vector<std::string> preset_names();
 
 struct ParsedDesign {
   Design design;
-  Json complete;  ///< With every key, so that it does not depend on presets or defaults.
+  Json complete;  ///< The same design with every key, so that it depends on no preset or default.
 };
 
-/// What `given` leaves out comes from its preset.
+/// Parses a design. A key that `given` leaves out comes from its preset, or else from its default. Throws
+/// InputError for an unknown key, a value out of range or a newer version.
 ParsedDesign parse_design(const Json& given);
 
 }  // namespace kigata

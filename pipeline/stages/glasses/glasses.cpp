@@ -1,3 +1,5 @@
+// The `glasses` stage: finds the head in a mesh or a volume, fits a design to it, and writes the frame, the
+// lenses and the pictures.
 #include "host/base/feedback/errors.h"
 #include "host/formats/meshes/write_mesh.h"
 #include "host/formats/step/write_step.h"
@@ -42,7 +44,8 @@ ParsedDesign design_from(const GlassesOptions& options) {
   return parsed;
 }
 
-/// In the file's own units.
+/// Finds the head. A mesh is not converted to millimetres first, because hints and reported landmarks are in
+/// the file's own units.
 Head head_from(Data data, const GlassesOptions& options, Context& context) {
   HeadHints hints = options.hints;
   for (const auto& [name, mm] : length_units) hints.unit_mm = name == options.units ? mm : hints.unit_mm;
@@ -83,6 +86,7 @@ void report_glasses(const Glasses& glasses, const Shape& shape, const Head& head
                             {"bridge", fit.bridge},   {"lenses", fit.lenses}};
 }
 
+/// Writes files into the output folder, and lists each in the report.
 class OutputFiles {
  public:
   OutputFiles(const OutputFolder& folder, Context& context)
@@ -114,7 +118,7 @@ void write_frame(const Glasses& glasses, const Head& head, bool is_split, Output
   const Mesh all = is_split ? join(std::move(pieces)) : share(frame);
   files.write("frame.3mf", all);
 
-  Mesh worn = seated(frame, glasses.seat);
+  Mesh worn = placed(frame, glasses.placement);
   const double depth = std::max(-clearance_of(worn, head.skin), 0.0);
   context.report["in_skin_mm"] = depth;
   if (depth > 0.5)
@@ -161,7 +165,7 @@ Data run_glasses(Data data, const GlassesOptions& options, Context& context) {
 
   OutputFiles files(options.to, context);
   const Scene scene = worn_scene(glasses, parsed.design, head);
-  files.write("worn.glb", as_model(scene));
+  files.write("worn.glb", as_gltf_mesh(scene));
   if (options.try_on) {
     files.write("head.ply", head.skin.mesh());
     context.summary = context.report;

@@ -1,3 +1,4 @@
+// The `cut` stage: saws a mesh or a lattice into closed pieces, and plans the move of one of them.
 #include "host/base/feedback/errors.h"
 #include "host/formats/meshes/write_mesh.h"
 #include "host/methods/cut/plan.h"

@@ -1,3 +1,4 @@
+// The `lattice` stage, which fits a lattice to a mesh, and `move-line`, which reshapes one by a feature line.
 #include "host/base/feedback/errors.h"
 #include "host/modelling/lattice_fit/make_lattice.h"
 #include "pipeline/core/document.h"
@@ -42,8 +43,9 @@ struct MoveLineOptions {
 
 Data run_move_line(Data data, const MoveLineOptions& options, Context& context) {
   Lattice lattice = take_lattice(std::move(data));
-  const double usual = std::max(3 * length(options.by), bounding_box(lattice.cage.points).diagonal() / 20);
-  const double radius = options.radius.value_or(usual);
+  const double default_radius =
+      std::max(3 * length(options.by), bounding_box(lattice.cage.points).diagonal() / 20);
+  const double radius = options.radius.value_or(default_radius);
   move_line(lattice, lattice.line(options.line), options.by, radius);
   report_lattice(lattice, context.report);
   context.report["radius_mm"] = radius;

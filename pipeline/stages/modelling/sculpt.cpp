@@ -1,3 +1,4 @@
+// The `sculpt` stage: edits a subdivision cage by a list of handles, or by a stylus on standard input.
 #include <iostream>
 
 #include "host/base/feedback/errors.h"
@@ -17,7 +18,7 @@ struct SculptOptions {
   std::vector<double> pin;
   int64_t levels = SculptSettings{}.levels;
   std::string method = "exact";
-  Feel feel;
+  HapticSettings feel;
 
   void check() const {
     if (!edits && !stylus) throw NamedInputError("say what to change, with --edits JSON or --stylus.");
@@ -48,7 +49,8 @@ Handle parse_handle(const Json& given) {
       .parse(given);
 }
 
-/// Edits side by side are one step, and so is a list of them. A step without handles is an undo.
+/// Groups the edits into steps, whose handles move together. Consecutive edits are one step, and so is a
+/// nested list of them. A step without handles stands for "undo".
 std::vector<std::vector<Handle>> parse_steps(const Json& given) {
   const Json items = given.is_array() ? given : Json::array({given});
   std::vector<std::vector<Handle>> steps;
@@ -136,14 +138,15 @@ Stage sculpt_stage() {
                                         .choices = {"exact", "paper", "limit"}})
           .add(&SculptOptions::stylus,
                {"stylus", "", "Answer stylus positions on standard input with forces"})
-          .include(
-              &SculptOptions::feel,
-              OptionTable<Feel>()
-                  .add(&Feel::stiffness, {"stiffness", "N/MM", "Of the surface under the stylus", 0, 1e6})
-                  .add(&Feel::friction, {"friction", "RATIO", "Coulomb's coefficient", 0, 10})
-                  .add(&Feel::force_limit, {"force_limit", "N", "The most force on the stylus", 0, 1e6})
-                  .add(&Feel::drag_stiffness,
-                       {"drag_stiffness", "N/MM", "Of the spring while dragging", 0, 1e6})),
+          .include(&SculptOptions::feel,
+                   OptionTable<HapticSettings>()
+                       .add(&HapticSettings::stiffness,
+                            {"stiffness", "N/MM", "Of the surface under the stylus", 0, 1e6})
+                       .add(&HapticSettings::friction, {"friction", "RATIO", "Coulomb's coefficient", 0, 10})
+                       .add(&HapticSettings::force_limit,
+                            {"force_limit", "N", "The most force on the stylus", 0, 1e6})
+                       .add(&HapticSettings::drag_stiffness,
+                            {"drag_stiffness", "N/MM", "Of the spring while dragging", 0, 1e6})),
       run_sculpt);
 }
 

@@ -1,3 +1,4 @@
+// The line protocol through which a haptic device's driver talks to `kigata sculpt --stylus`.
 #pragma once
 
 #include <iosfwd>
@@ -7,8 +8,9 @@
 
 namespace kigata {
 
-/// Answers each line with one, as docs/sculpting.md specifies, until the input ends. A line that it cannot
-/// use gets an error as its answer and loses nothing. Returns the counts and the times.
+/// Answers each line of `input` with one of `output`, as docs/sculpting.md specifies, until the input ends.
+/// Blank lines and comments get no answer. A line that cannot be used gets an error as its answer, and the
+/// edits so far are kept. Returns the counts and the times for the report.
 Json serve_stylus(Stylus& stylus, std::istream& input, std::ostream& output, Feedback& feedback);
 
 }  // namespace kigata

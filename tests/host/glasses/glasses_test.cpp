@@ -65,7 +65,7 @@ TEST(Glasses, TheSlidersExtremesGiveOneSolidThatFits) {
     EXPECT_TRUE(keeps_promise(frame));
     EXPECT_EQ(check_mesh(frame).components, 1U) << pattern;
     EXPECT_EQ(count_crossing_triangles(frame), 0U);
-    EXPECT_GT(clearance_of(seated(frame, glasses.seat), head.skin), -0.5) << pattern;
+    EXPECT_GT(clearance_of(placed(frame, glasses.placement), head.skin), -0.5) << pattern;
   }
 }
 
