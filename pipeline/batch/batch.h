@@ -1,3 +1,5 @@
+// The work of `kigata run`: puts many inputs through one pipeline file, and resumes where an earlier run into
+// the same folder stopped.
 #pragma once
 
 #include "host/base/feedback/feedback.h"
@@ -5,14 +7,18 @@
 
 namespace kigata {
 
+/// What a run is asked to do.
 struct Batch {
-  std::filesystem::path pipeline, folder;
-  std::vector<std::string> inputs;
-  std::optional<SlurmRequest> slurm;
+  std::filesystem::path pipeline, folder;  ///< The TOML file, and the folder for the outputs.
+  std::vector<std::string> inputs;         ///< Files, folders, globs and CSV lists, as they were typed.
+  std::optional<SlurmRequest> slurm;       ///< Without it, the work is done on this machine.
   Resources resources;
 };
 
-/// Does what the folder does not hold yet, and writes the results. The report has `failed`.
+/// Processes each input that the folder has no valid result for, and then writes the results of all. An input
+/// that fails does not stop the rest: it is counted in the report's `failed`. Throws InputError for a bad
+/// pipeline file or argument, and if another run is working in the folder. It forks workers, so this process
+/// must have started no threads.
 Json run_batch(const Batch& batch, Feedback& feedback);
 
 }  // namespace kigata

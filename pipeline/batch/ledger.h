@@ -1,18 +1,21 @@
-// What a run keeps in DIR/.kigata. Every file there appears whole, so a run may be killed at any moment.
+// A batch's memory of what is done, kept in DIR/.kigata as one JSON record for each input. Every file there
+// appears whole, so a run may be killed at any moment, and workers on many nodes need no lock.
 #pragma once
 
 #include "pipeline/core/option.h"
 
 namespace kigata {
 
+/// One input of a batch.
 struct Item {
   std::filesystem::path input;
-  std::string name;  ///< No other input of this folder has had it.
+  std::string name;  ///< What `{name}` stands for. No other input of this folder has ever had it.
 };
 
+/// The records of one output folder. Reading throws InputError if a newer Kigata wrote them.
 class Ledger {
  public:
-  /// Makes the folders.
+  /// Creates the folder if need be. `recipe` is the result of `read_recipe`.
   Ledger(std::filesystem::path folder, Json recipe);
 
   const std::filesystem::path& folder() const { return folder_; }
@@ -22,18 +25,23 @@ class Ledger {
     return folder_ / "thumbnails" / (item.name + ".png");
   }
 
-  /// An input keeps the name that it first had here. Others of that name get a suffix.
+  /// Gives each input its name, and stores the names. An input is known by its canonical path, and keeps the
+  /// name that it first had here. Later inputs of that name get a suffix.
   std::vector<Item> name_inputs(const std::vector<std::filesystem::path>& inputs) const;
 
-  /// A row of results.jsonl for work that has not yet succeeded.
+  /// Makes the row of results.jsonl for an item that has not succeeded yet: its status is "failed".
   Json new_record(const Item& item) const;
 
-  /// Null if there is none.
+  /// Reads the item's record. It is null if there is none, or if it is damaged.
   Json record(const Item& item) const;
+
   void save(const Item& item, const Json& record) const;
+
+  /// Removes the item's record and thumbnail, but not its outputs.
   void forget(const Item& item) const;
 
-  /// Whether it succeeded by this recipe and its outputs are still there, whatever the input is now.
+  /// Whether the record is of a success with this recipe, and its outputs still exist. It does not check
+  /// whether the input has changed since.
   bool stands(const Json& record) const;
 
  private:

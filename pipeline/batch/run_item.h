@@ -1,3 +1,4 @@
+// Processes one input of a batch, within a worker process.
 #pragma once
 
 #include "host/base/device/devices.h"
@@ -5,16 +6,18 @@
 
 namespace kigata {
 
-/// What a run may use, or one of its workers.
+/// What a whole run may use, or the share of one worker.
 struct Resources {
   size_t threads = 1;
-  uint64_t memory = 0;
+  uint64_t memory = 0;  ///< In bytes.
   DeviceRequest device = DeviceRequest::automatic;
-  size_t workers = 0;  ///< Zero for one a thread.
+  size_t workers = 0;  ///< Zero means one for each thread.
   bool draws_thumbnails = true;
 };
 
-/// Puts one input through the recipe, unless only its files' times have changed, and saves the outcome.
+/// Puts one input through the recipe, and saves its record. If the ledger has a valid result for the same
+/// bytes, that is kept instead. A failure of the work goes into the record; only a failure to save the record
+/// is thrown.
 void run_item(const Item& item, const Ledger& ledger, const Resources& resources);
 
 }  // namespace kigata

@@ -1,19 +1,22 @@
-// The process that does one of the server's jobs.
+// The worker process for one of the server's jobs, which the server starts as `kigata run-job FOLDER`.
+// server/core/job_process.h is the other end.
 #pragma once
 
 #include <filesystem>
 
 namespace kigata {
 
-/// A job's folder holds these. Its stages run in `outputs`, and name their inputs from there.
+/// The names within a job's folder. Its stages run in `outputs`, and their paths are relative to that.
 namespace job_folder {
 inline constexpr const char* plan = "plan.json";
 inline constexpr const char* inputs = "in";
 inline constexpr const char* outputs = "out";
 }  // namespace job_folder
 
-/// The plan has `stages`, `input`, `threads`, `device`, `memory` and the process ID of the `server`. Each
-/// line of standard output is an object: `progress` so far, and at last a `report` or an `error`.
+/// Confines this process to `folder`, and runs the plan there. The plan has `stages`, `input`, `threads`,
+/// `device`, `memory` in bytes, and the process ID of the `server`, with which this process dies. Each line
+/// of standard output is a JSON object: any number with `progress`, and then one with the `report` or an
+/// `error`.
 void run_server_job(const std::filesystem::path& folder);
 
 }  // namespace kigata

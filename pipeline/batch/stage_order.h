@@ -1,3 +1,4 @@
+// Checks that each stage of a pipeline can take what the one before it gives, before any input is read.
 #pragma once
 
 #include "host/base/feedback/errors.h"
@@ -5,9 +6,10 @@
 
 namespace kigata {
 
-/// Refuses a stage that cannot follow those before it.
+/// Follows the kind of data that flows through a list of stages.
 class StageOrder {
  public:
+  /// Throws InputError if `stage` cannot follow those that were appended before.
   void append(const Stage& stage) {
     if (stage.input == Kind::file && !is_empty_) throw InputError("'read' can only be first.");
     if (flowing_ == Kind::nothing)

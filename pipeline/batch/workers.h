@@ -1,3 +1,4 @@
+// Runs a batch on this machine, in forked worker processes.
 #pragma once
 
 #include <functional>
@@ -6,9 +7,9 @@
 
 namespace kigata {
 
-/// Shares the items, threads, memory and GPUs out among worker processes, so that one's reading overlaps
-/// another's computing, and a crash costs one item. Each item gets a record. This process must have no
-/// threads.
+/// Shares the items, threads, memory and GPUs among the workers, so that one reads while another computes,
+/// and a crash costs only one item. Each item has a record afterwards. It forks, so this process must have
+/// started no threads.
 void run_in_workers(std::span<const Item> items, const Ledger& ledger, const Resources& resources,
                     const std::function<void(size_t finished)>& on_progress);
 

@@ -1,3 +1,4 @@
+// Turns the command line into work to do. Commands and their flags are built from the stages' declarations.
 #pragma once
 
 #include <optional>
@@ -14,14 +15,15 @@ namespace kigata::cli {
 struct Command {
   std::vector<Step> steps;
   std::filesystem::path input;
-  std::vector<std::filesystem::path> outputs;
-  std::optional<Batch> batch;  ///< In place of the steps.
+  std::vector<std::filesystem::path> outputs;  ///< To be checked before the work starts.
+  std::optional<Batch> batch;                  ///< `kigata run` has this in place of steps.
   RunOptions general;
   bool wants_json = false;
 };
 
-/// Each stage is a command that reads, runs the stage, and writes. Nothing if all that was asked for is done,
-/// such as showing help. Throws InputError for bad usage.
+/// Takes the arguments of `main`. A stage's command becomes the steps that read the input, run the stage, and
+/// write the result. Returns nothing if the request has already been met, as one for help has. Throws
+/// InputError for bad usage.
 std::optional<Command> parse_command(int count, const char* const* arguments);
 
 }  // namespace kigata::cli

@@ -1,3 +1,4 @@
+// Shows a person at a terminal how far the work has come.
 #pragma once
 
 #include <fmt/core.h>
@@ -9,7 +10,8 @@
 
 namespace kigata::cli {
 
-/// One line on standard error, if that is a terminal. It is wiped when the work ends.
+/// One line on standard error, which is wiped when the bar is destroyed. It prints nothing unless standard
+/// error is a terminal.
 class ProgressBar {
  public:
   ProgressBar() = default;
@@ -19,6 +21,7 @@ class ProgressBar {
     if (is_shown_) std::fputs("\r\033[K", stderr);
   }
 
+  /// `fraction` runs from 0 to 1. Calls that come too fast to be read are dropped.
   void show(std::string_view task, double fraction) {
     constexpr size_t width = 30;
     constexpr std::chrono::milliseconds interval(80);

@@ -1,4 +1,4 @@
-// `kigata run`, which is no stage.
+// The options of `kigata run`. It is no stage, because it runs stages.
 #pragma once
 
 #include "pipeline/batch/batch.h"
@@ -6,6 +6,7 @@
 
 namespace kigata::cli {
 
+/// `run_command_options` has the meaning of each.
 struct RunCommandOptions {
   InputPath pipeline;
   std::vector<InputPath> inputs;
@@ -17,7 +18,10 @@ struct RunCommandOptions {
   std::string partition, gpus;
   std::vector<std::string> sbatch;
 
+  /// What the run may use of the machine that this process is on.
   Resources resources(const RunOptions& general) const;
+
+  /// Throws InputError if a cluster's options are given without --slurm.
   Batch batch(const RunOptions& general) const;
 };
 

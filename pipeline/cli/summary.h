@@ -1,3 +1,4 @@
+// Formats a report for people, which is what a command prints without --json.
 #pragma once
 
 #include <string>
@@ -6,7 +7,7 @@
 
 namespace kigata::cli {
 
-/// A report for people: a field a line, with numbers rounded and lists of objects as tables.
+/// Gives each field a line, rounds numbers, and lays out lists of objects as tables.
 std::string summarise(const Json& report);
 
 }  // namespace kigata::cli

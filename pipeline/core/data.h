@@ -1,4 +1,4 @@
-// What passes from one stage to the next.
+// The data that passes from one stage to the next, and the helpers with which a stage takes and reports it.
 #pragma once
 
 #include <cstdint>
@@ -14,45 +14,51 @@
 
 namespace kigata {
 
+/// What a stage declares that it takes or gives. `file` as an output means that the stage writes one, and
+/// passes its input on.
 enum class Kind : uint8_t { nothing, file, volume, mesh, lattice, anything };
 
-/// A MeshStream is a mesh that is made only as a later stage takes it.
+/// A path is a file that has not been read yet. A MeshStream is a mesh that is made piece by piece as a later
+/// stage takes it, so it may be larger than memory.
 using Data = std::variant<std::monostate, std::filesystem::path, OpenedVolume, Mesh, MeshStream, Lattice>;
 
-/// One input's way through a chain of stages.
+/// What the stages share while they work on one input.
 struct Context {
   explicit Context(DeviceRequest device) : job(device) {}
 
   Job job;
-  std::filesystem::path input;
-  std::string name;                   ///< For outputs, if not the input's own.
+  std::filesystem::path input;  ///< The file that was read. It is empty for a caller's own arrays.
+  std::string name;             ///< What `{name}` stands for in outputs. If empty, it comes from `input`.
   std::filesystem::path output_root;  ///< If set, outputs are relative to it, and their folders are made.
   Json report = Json::object();       ///< Each stage adds its fields.
   Json summary;                       ///< What people are shown instead, if the report is too long for them.
-  RunOptions general;                 ///< As the command line gave them.
-  bool has_console = false;           ///< Standard input and output are this job's own.
+  RunOptions general;                 ///< Only the command line sets these.
+  bool has_console = false;           ///< Whether a stage may use standard input and output.
   std::vector<LegendEntry> legend;    ///< What the mesh's colours mean, if they are not its parts'.
 };
 
-// Each refuses data of another kind, and says which command would make the right one.
+/// Like each `take_` function, it throws InputError for data of another kind, and names the command that
+/// would make the right one.
 VolumePtr take_volume(Data data);
 
-/// A whole mesh or points, in millimetres. A lattice is tessellated.
+/// Gives a whole mesh or a point cloud, in millimetres. A stream is collected, and a lattice is tessellated.
 Mesh take_mesh_or_points(Data data, Context& context);
 
-/// A whole mesh with triangles, in millimetres.
+/// The same, but it refuses a point cloud.
 Mesh take_mesh(Data data, Context& context);
 
 Lattice take_lattice(Data data);
 
-/// A stage's second input, from the file that `other_mesh_option` names. It has triangles, in millimetres.
+/// Reads a stage's second input, as `take_mesh` would give it. Errors name that file.
 Mesh read_other_mesh(const std::filesystem::path& path, Context& context);
+
+/// Declares the required option `with`, which names that second input.
 Option other_mesh_option();
 
-/// Reports the counts, and the volume if `is_closed`.
+/// Reports `vertices`, `triangles`, `area_mm2` and `volume_ml`, which is null unless `is_closed`.
 void report_mesh(const Mesh& mesh, bool is_closed, Context& context);
 
-/// Reports a mesh that may or may not be closed, and passes it on.
+/// Finds out whether the mesh is closed, reports it, and returns it.
 Mesh reported(Mesh mesh, Context& context);
 
 }  // namespace kigata

@@ -1,5 +1,5 @@
-// One typed option. Front ends pass values as JSON; text also stands for a number or a list of them, which
-// is all that a command line has.
+// One typed option of a stage: its declaration, and the parsing of its value. Front ends pass values as JSON.
+// Text may also stand for a number or a list of numbers, because text is all that a command line has.
 #pragma once
 
 #include <cstdint>
@@ -14,8 +14,11 @@
 
 namespace kigata {
 
+/// Objects keep their order, so a report reads in the order in which its stage wrote it.
 using Json = nlohmann::ordered_json;
 
+/// `kigata stages` prints these, and the generators of the Python and C++ functions map each to a type of
+/// their language.
 enum class OptionType : uint8_t {
   flag,
   integer,
@@ -40,20 +43,21 @@ struct Document {
   Json given;
 };
 
+/// The declaration of an option. Stages often give the first members by position, so their order matters.
 struct Option {
-  std::string name;  ///< With underscores. The command line shows dashes.
-  std::string placeholder;
-  std::string help;
-  double least = -std::numeric_limits<double>::max();  ///< For each number.
+  std::string name;         ///< With underscores. The command line shows dashes.
+  std::string placeholder;  ///< Stands for the value in help, and gives its unit, such as "MM".
+  std::string help;         ///< A sentence without its full stop.
+  double least = -std::numeric_limits<double>::max();  ///< The inclusive range of each number.
   double most = std::numeric_limits<double>::max();
-  size_t count = 0;  ///< Of a list of numbers; zero for any.
-  std::vector<std::string> choices;
+  size_t count = 0;                  ///< How many numbers a list must have. Zero allows any.
+  std::vector<std::string> choices;  ///< If there are none, any text is allowed.
   bool is_required = false;
-  bool is_key = false;  ///< Of an object in a document, so errors do not spell it as a flag.
+  bool is_key = false;  ///< It is a key within a document, so errors do not spell it as a flag.
 
   // Filled in from the member that holds the value.
   OptionType type = OptionType::text;
-  Json fallback;
+  Json fallback;  ///< The default, or null if there is none.
 };
 
 // Each throws InputError, naming the option and what it takes.
@@ -78,7 +82,7 @@ void parse_option(const Option& option, const Json& given, std::optional<T>& val
   parse_option(option, given, value.emplace());
 }
 
-/// Sets the type and the default from a member's initial value.
+// Each sets the option's type and default from the initial value of the member that holds it.
 void describe_option(Option& option, bool fallback);
 void describe_option(Option& option, int64_t fallback);
 void describe_option(Option& option, double fallback);
@@ -98,20 +102,22 @@ void describe_option(Option& option, const std::optional<T>& /*fallback*/) {
   option.fallback = nullptr;
 }
 
-/// Refuses a name that is not among `options`, and a required one that is missing.
+/// Throws InputError if `given` is no object, has a name that is not among `options`, or lacks a required
+/// one.
 void check_option_names(const std::vector<Option>& options, const Json& given);
 
-/// Such as "--keep-largest".
+/// How messages name the option: "--keep-largest" for a flag, and "'radius'" for a key.
 std::string flag_name(const Option& option);
 
-/// " Did you mean 'x'?" for the nearest of `known`, if any is near.
+/// Returns " Did you mean 'x'?" for the nearest of `known` by edit distance, or "" if none is near.
 std::string suggestion(const std::string& name, const std::vector<std::string>& known);
 
-/// On one line. A path need not be UTF-8, so what is not is replaced.
+/// Writes JSON on one line. A path need not be UTF-8, so invalid bytes are replaced, not refused.
 inline std::string to_text(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+/// Adding zero turns -0 into 0, which is what people expect to read.
 inline Json to_json_array(Vec3d v) { return {v.x + 0.0, v.y + 0.0, v.z + 0.0}; }
 
 }  // namespace kigata

@@ -1,3 +1,5 @@
+// Binds a stage's declared options to the members of its struct, so that the stage gets typed, checked
+// values.
 #pragma once
 
 #include <functional>
@@ -8,12 +10,15 @@
 
 namespace kigata {
 
+/// The struct of a stage that has no options.
 struct NoOptions {};
 
-/// Binds options to the members of a struct. The members give the types, and their initialisers the defaults.
+/// The options that fill a struct `Values`. Its members give their types, and its initialisers their
+/// defaults.
 template <class Values>
 class OptionTable {
  public:
+  /// Declares one option. `T` must be a type that `parse_option` takes.
   template <class T>
   OptionTable& add(T Values::* member, Option option) {
     describe_option(option, Values{}.*member);
@@ -37,7 +42,7 @@ class OptionTable {
     return *this;
   }
 
-  /// For an object in a document.
+  /// Marks the options so far as the keys of an object in a document, for the wording of errors.
   OptionTable& as_keys() {
     for (Option& option : options_) option.is_key = true;
     return *this;
@@ -45,6 +50,8 @@ class OptionTable {
 
   const std::vector<Option>& options() const { return options_; }
 
+  /// Takes an object of values by name. Throws InputError for an unknown name, a missing required option, or
+  /// a value of the wrong type or out of range.
   Values parse(const Json& given) const {
     check_option_names(options_, given);
     Values values{};

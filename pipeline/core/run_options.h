@@ -1,4 +1,4 @@
-// The options of every command, in every front end.
+// The options that every command has, in every front end: threads, device and memory.
 #pragma once
 
 #include "host/base/device/devices.h"
@@ -10,9 +10,9 @@ namespace kigata {
 struct RunOptions {
   std::optional<int64_t> threads;
   std::string device = "auto";
-  std::string memory;
+  std::string memory;  ///< Such as "512M". Empty means no limit of the user's.
 
-  /// Zero for all.
+  /// Zero means all cores.
   size_t thread_count() const { return static_cast<size_t>(threads.value_or(0)); }
 
   DeviceRequest device_request() const {
@@ -20,6 +20,8 @@ struct RunOptions {
                             : (device == "cpu" ? DeviceRequest::cpu : DeviceRequest::cuda);
   }
 
+  /// In bytes. It is at most three quarters of what is free, which leaves room for what stages do not count.
+  /// Throws InputError if `memory` is no size.
   uint64_t memory_limit() const {
     return std::min(available_memory() / 4 * 3, memory.empty() ? UINT64_MAX : parse_byte_count(memory));
   }

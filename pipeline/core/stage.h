@@ -1,4 +1,5 @@
-// A stage is declared once, and every front end is built from the declarations.
+// How a stage is declared and run. The command line, pipeline files, the HTTP API, Python and C++ are all
+// built from these declarations.
 #pragma once
 
 #include <functional>
@@ -10,13 +11,14 @@
 
 namespace kigata {
 
+/// What a front end needs to know of a stage, apart from its options.
 struct StageInfo {
-  std::string name;
-  std::string summary;
+  std::string name;     ///< As the command line spells it, such as "move-line".
+  std::string summary;  ///< A sentence without its full stop.
   Kind input = Kind::mesh;
   Kind output = Kind::mesh;
-  bool is_report = false;  ///< Its report is the result, so its output need not be written.
-  std::vector<std::string> examples;
+  bool is_report = false;             ///< Its report is the result, so its output need not be written.
+  std::vector<std::string> examples;  ///< Whole command lines, for its help.
 };
 
 /// A stage with its options checked and bound.
@@ -25,12 +27,14 @@ struct Step {
   std::function<Data(Data, Context&)> run;
 };
 
+/// A declared stage. `declare_stage` makes one.
 struct Stage : StageInfo {
   std::vector<Option> options;
   std::function<Step(const Json&)> configure;  ///< Throws InputError for a bad option, before any work.
 };
 
-/// If `Values` has a member `check()`, it is called to refuse options that do not go together.
+/// Joins a stage's description, its options and its function. If `Values` has a member `check()`, that is
+/// called after parsing, to throw InputError for options that do not go together.
 template <class Values>
 Stage declare_stage(const StageInfo& info, const OptionTable<Values>& table,
                     Data (*run)(Data, const Values&, Context&)) {
@@ -43,10 +47,11 @@ Stage declare_stage(const StageInfo& info, const OptionTable<Values>& table,
   return {info, table.options(), configure};
 }
 
-/// Passes `context.input` through the steps, and times each.
+/// Gives the path `context.input` to the first step, and each step's output to the next, and times each. An
+/// InputError that names no file yet gets the input's name.
 Data run_steps(const std::vector<Step>& steps, Context& context);
 
-/// Adds `warnings`, `device` and `timings_ms`.
+/// Adds the fields that every report has: `warnings`, `device` and `timings_ms`.
 Json with_run_fields(Json report, const Context& context);
 
 }  // namespace kigata

@@ -1,4 +1,4 @@
-// Identifiers, times and the log.
+// The server's identifiers, times and log.
 #pragma once
 
 #include <string>
@@ -6,18 +6,19 @@
 
 namespace kigata::server {
 
-/// Random, in hexadecimal.
+/// Returns so many cryptographically random bytes in hexadecimal, so it also serves for secrets.
 std::string new_id(size_t bytes = 8);
 
 double seconds_since_1970();
 
-/// In UTC, such as 2026-03-31T09:30:00.250Z.
+/// A time in UTC, such as 2026-03-31T09:30:00.250Z. These sort as text, which queries rely on.
 std::string timestamp(double seconds_from_now = 0);
 
-/// By the server's clock and time zone, such as 2026-03-31.
+/// The date in the server's own time zone, such as 2026-03-31.
 std::string today();
 
-/// On standard error. It must hold nothing that a client sent or that was read from a file.
+/// Writes a line with the time to standard error. The log is not guarded as patients' data is, so `text` must
+/// hold nothing that a client sent or that was read from a file.
 void log_line(std::string_view text);
 
 }  // namespace kigata::server

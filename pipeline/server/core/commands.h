@@ -1,10 +1,12 @@
-// What the command line asks of the server, whose libraries are loaded only for these commands.
+// The interface between the command line and the server. The server is a module that is loaded only for its
+// own commands, so that its libraries do not slow the start of every other.
 #pragma once
 
 #include "pipeline/core/run_options.h"
 
 namespace kigata::server {
 
+/// The options of `kigata serve`. cli/server_commands.cpp declares the meaning of each.
 struct ServeOptions {
   OutputFolder data;
   std::string host = "127.0.0.1";
@@ -21,13 +23,16 @@ struct ServeOptions {
 
 enum class UserAction : uint8_t { add, password, token, remove, list };
 
+/// The options of `kigata user`.
 struct UserOptions {
   OutputFolder data;
   std::string name;
   std::string role = "operator";
-  bool password = false;
+  bool password = false;  ///< Whether to ask for a password when adding the user.
 };
 
+/// What the module exports. Each function returns its command's report; see server/serve.h,
+/// server/user_command.h and backup.h.
 struct ServerModule {
   static constexpr const char* name = "server";
 
@@ -35,7 +40,7 @@ struct ServerModule {
   Json (*serve)(const ServeOptions&, const RunOptions&);
   Json (*manage_user)(UserAction, const UserOptions&);
 
-  /// Backs up and restores.
+  /// Both a backup and a restoration are this checked copy.
   Json (*copy_data)(const std::filesystem::path& from, const std::filesystem::path& to);
 };
 

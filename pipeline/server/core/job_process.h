@@ -1,3 +1,5 @@
+// Runs one job in a process of its own, so that a crash or a hostile file cannot harm the server or reach
+// other patients' files. batch/server_job.h is the other end.
 #pragma once
 
 #include <atomic>
@@ -6,14 +8,15 @@
 
 namespace kigata::server {
 
+/// What a job may use.
 struct JobLimits {
   size_t threads = 1;
-  uint64_t memory = 0;
-  double seconds = 0;
+  uint64_t memory = 0;  ///< In bytes.
+  double seconds = 0;   ///< By the wall clock.
   std::string device;
 };
 
-/// One try at a job, in a process and a folder of its own. The folder goes with this object.
+/// One attempt at a job. Its folder is removed when this object is destroyed.
 class JobProcess {
  public:
   explicit JobProcess(Store& store);
@@ -21,11 +24,13 @@ class JobProcess {
   JobProcess& operator=(const JobProcess&) = delete;
   ~JobProcess();
 
-  /// Returns the report, or null once `must_stop` is set. Throws InputError with the reason for a failure.
+  /// Runs a plan that `queue_job` made, and waits. Returns the report, or null once `must_stop` is set.
+  /// Throws InputError with the reason if the job fails, crashes or runs out of time.
   Json run(const Json& plan, const JobLimits& limits, const std::atomic<bool>& must_stop,
            const std::function<void(const Json&)>& on_progress);
 
-  /// Moves out all that the job wrote, in the order of `report`. Returns their names.
+  /// After `run`, moves each file that the job wrote into a sealed Arrival, in the order of the report's
+  /// `outputs`. Returns their names, in the same order.
   std::vector<std::string> take_outputs(const Json& report, std::vector<Arrival>& arrivals);
 
  private:

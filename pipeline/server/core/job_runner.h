@@ -1,3 +1,4 @@
+// The threads that take jobs from the queue in the database, run them, and record their results.
 #pragma once
 
 #include <condition_variable>
@@ -8,28 +9,31 @@
 namespace kigata::server {
 
 /// Works through the queue, oldest first. Drafts have workers of their own, so that someone at the workbench
-/// does not wait for a batch. Call none of this while holding the database.
+/// does not wait for a batch. Do not call it while holding the database's lock: it takes its own lock first
+/// and then that one, so the two would deadlock.
 class JobRunner {
  public:
-  /// `limits.threads` is for all jobs together.
+  /// Starts work at once, on up to `workers` jobs at a time. They share `limits.threads`; the other limits
+  /// are for each job.
   JobRunner(Store& store, size_t workers, JobLimits limits);
+
   JobRunner(const JobRunner&) = delete;
   JobRunner& operator=(const JobRunner&) = delete;
   ~JobRunner();
 
-  /// After jobs were queued.
+  /// Tells idle workers to look at the queue. Call it after committing a new job.
   void wake();
 
   /// Stops the jobs that were cancelled or deleted, and waits until their folders are gone.
   void stop_unwanted();
 
-  /// Returns once the job has ended, or after so long.
+  /// Returns when the job with this ID has ended, when `seconds` have passed, or when the runner stops.
   void wait_for(const Json& job, double seconds);
 
-  /// Of each running job, by ID.
+  /// Returns the `stage`, `task` and `fraction` of each running job, by its ID.
   Json progress();
 
-  /// Running jobs stay in the queue, for the next start.
+  /// Tells all jobs to stop, without waiting. They stay in the queue, and run again after the next start.
   void stop();
 
  private:
@@ -38,6 +42,7 @@ class JobRunner {
     Json progress = {{"stage", ""}, {"task", ""}, {"fraction", 0}};
   };
 
+  /// The workers for one kind of job: drafts, or the rest.
   struct Lane {
     bool is_for_drafts;
     size_t workers;

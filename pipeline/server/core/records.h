@@ -1,11 +1,12 @@
-// Patients, visits and files, as the API shows them. Each `find_` refuses an ID that is not there.
+// Reads and writes the records of patients, visits and files, as the JSON objects that the API shows. Each
+// `find_` function throws a Refusal with status 404 for an unknown ID. Dates are written as 2026-03-31.
 #pragma once
 
 #include "pipeline/server/core/database.h"
 
 namespace kigata::server {
 
-/// In lower case, split at spaces and commas.
+/// Splits text at spaces and commas, and puts it in lower case.
 std::vector<std::string> search_words(const std::string& text);
 
 Json find_patient(Database& db, const Json& id);
@@ -15,19 +16,23 @@ Json find_file(Database& db, const Json& id);
 /// Adds the patient, or changes the one that has the ID.
 void save_patient(Database& db, const Json& id, const std::string& name, const std::string& reference);
 
-/// Those whose name and reference hold all the words.
+/// Lists, by name, the patients whose name and reference together hold all the words. A negative `limit`
+/// means no limit.
 Json search_patients(Database& db, const std::string& words, int64_t limit, int64_t offset);
 
+/// Returns the new visit.
 Json add_visit(Database& db, const Json& patient, const std::string& date, const std::string& note = "");
 
-/// The ID of the patient's last visit on that day, which is added if there is none.
+/// Returns the ID of the patient's last visit on that day, and adds one if there is none.
 Json visit_on(Database& db, const Json& patient, const std::string& date);
 
-/// Returns the ID.
+/// Adds a file's record, and returns its ID; `Store::add_blob` gives it its bytes. `job` is null for an
+/// upload, and `visit` for a draft's output.
 Json add_file(Database& db, const Json& patient, const Json& visit, const Json& job, const std::string& name);
 
-/// Without drafts' outputs.
+/// Lists their files, oldest first, without the outputs of drafts.
 Json files_of_patient(Database& db, const Json& patient);
+
 Json files_of_job(Database& db, const Json& job);
 
 }  // namespace kigata::server

@@ -1,3 +1,4 @@
+// The HTTP statuses that the server answers with, and the error that carries one.
 #pragma once
 
 #include "host/base/feedback/errors.h"
@@ -22,7 +23,8 @@ enum class Status : uint16_t {
   disk_full = 507,
 };
 
-/// Any other InputError is a bad request.
+/// A request is refused with this status, and the client sees the message. Any other InputError is answered
+/// with 400.
 class Refusal : public NamedInputError {
  public:
   template <class... Args>

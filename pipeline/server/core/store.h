@@ -1,5 +1,6 @@
-// The server's folder. Bytes are flushed in `incoming`, then recorded in the database, and only then moved
-// to their patient. So wherever a crash comes, the database tells what to finish and what to drop.
+// The server's folder, and how files get into it. Bytes are flushed in `incoming`, then recorded in the
+// database, and only then moved to their patient. So wherever a crash comes, the database tells what to
+// finish and what to drop.
 #pragma once
 
 #include "host/base/process/descriptor.h"
@@ -7,6 +8,7 @@
 
 namespace kigata::server {
 
+/// The names within a server's folder.
 namespace store_names {
 inline constexpr const char* database = "kigata.db";
 inline constexpr const char* patients = "patients";
@@ -14,10 +16,11 @@ inline constexpr const char* incoming = "incoming";
 inline constexpr const char* work = "work";
 }  // namespace store_names
 
-/// Makes a file's bytes, or a folder's names, survive a power cut.
+/// Makes a file's bytes, or a folder's names, survive a power cut. Like all writing here, it throws a Refusal
+/// if the disk is full, and std::system_error for other failures.
 void flush_to_disk(const std::filesystem::path& path);
 
-/// Bytes on their way in. They are removed unless the Store keeps them.
+/// A file in `incoming` that is being received. It is removed with this object, unless the Store has kept it.
 class Arrival {
  public:
   explicit Arrival(const std::filesystem::path& folder);
@@ -26,11 +29,13 @@ class Arrival {
   ~Arrival();
 
   const std::filesystem::path& path() const { return path_; }
+
+  /// It is empty until `seal`.
   const std::string& hash() const { return hash_; }
 
   void append(std::string_view bytes);
 
-  /// Once its bytes are all at `path`.
+  /// Flushes the file to the disk and hashes it. Call it when all its bytes are at `path`.
   void seal();
 
  private:
@@ -41,22 +46,32 @@ class Arrival {
   std::string hash_;
 };
 
+/// The database and the files of a server's folder. The bytes of a file are a blob; a DICOM series has a blob
+/// for each instance.
 class Store {
  public:
-  /// Makes the folder if need be, and migrates it. Other processes may have it open.
+  /// Creates the folder if need be, and migrates it. Other processes may have it open. Throws InputError if
+  /// it is some other folder, or is from a newer Kigata.
   explicit Store(const std::filesystem::path& root);
 
-  /// Refuses if another server has the folder. Finishes what the last one left undone.
+  /// Locks the folder for this server, and finishes or drops what a crash left half done. Throws InputError
+  /// if another server has it.
   void take_charge();
 
   Database& db() { return db_; }
   const std::filesystem::path& root() const { return root_; }
+
+  /// `blob` is a row of the table `blobs`, with at least `id` and `patient`.
   std::filesystem::path blob_path(const Json& blob) const;
 
   Arrival new_arrival() const { return Arrival(root_ / store_names::incoming); }
 
-  /// Runs `record` as a transaction, and keeps those of `arrivals` that it passed to `add_blob`.
+  /// Runs `record` as a transaction, and keeps those of the sealed `arrivals` that it passed to `add_blob`.
+  /// Do not call it within another transaction, because it moves the files as if the commit had happened.
   void keep(std::span<Arrival> arrivals, const std::function<void()>& record);
+
+  /// Within `keep`, makes the arrival the bytes of the file with this ID. `instance` is a DICOM instance's
+  /// UID.
   void add_blob(const Arrival& arrival, const Json& file, const Json& instance = nullptr);
 
   /// Removes the bytes of all files whose records were deleted.

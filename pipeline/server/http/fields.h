@@ -5,6 +5,8 @@
 
 namespace kigata::server {
 
+/// A `secret` is text that is kept exactly as it came, and a `count` is a whole number from zero. `stages`
+/// are checked later, by job_plan.h.
 enum class FieldType : uint8_t { text, secret, date, count, flag, stages };
 
 struct Field {
@@ -18,10 +20,11 @@ inline Field required_field(const char* name, const char* help, FieldType type =
   return {name, help, type, true};
 }
 
-/// With text trimmed, and counts as numbers. Throws InputError, naming the key.
+/// Returns `given` with its text trimmed and its counts as numbers. Throws InputError, naming the key, for
+/// one that is unknown, missing or invalid.
 Json checked_fields(const std::vector<Field>& fields, Json given);
 
-/// As JSON Schema.
+/// Describes the field in JSON Schema.
 Json schema_of(const Field& field);
 
 }  // namespace kigata::server

@@ -1,3 +1,4 @@
+// Opens the server's port, with or without TLS, and hands each request to the router.
 #pragma once
 
 #include <Poco/Net/HTTPServer.h>
@@ -9,10 +10,12 @@
 
 namespace kigata::server {
 
-/// Listening, but not yet answered. Refuses to leave this machine without TLS, unless it is told to.
+/// Returns a socket that listens, but is not answered yet. Throws InputError if the port or the TLS files
+/// cannot be used, and if other machines could reach it without TLS, unless `plain_http` allows that.
 Poco::Net::ServerSocket open_port(const ServeOptions& options);
 
-/// Answers a port's requests, a thread a connection, for as long as it lives.
+/// Answers a socket's requests, with a thread for each connection, until it is destroyed. `services` and
+/// `web` must outlive it.
 class Listener {
  public:
   Listener(const Poco::Net::ServerSocket& socket, Services& services, const WebFiles& web);

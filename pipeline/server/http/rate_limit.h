@@ -1,3 +1,4 @@
+// A sliding-window rate limit, which slows the guessing of passwords and thins out the audit log.
 #pragma once
 
 #include <algorithm>
@@ -9,12 +10,12 @@
 
 namespace kigata::server {
 
-/// Allows each key so many events within any period. For any number of threads.
+/// Allows each key `most` events within any `period`. Any number of threads may use it at once.
 class RateLimit {
  public:
   RateLimit(int64_t most, std::chrono::seconds period) : most_(most), period_(period) {}
 
-  /// Counts the event, if it is allowed.
+  /// Returns whether the key may have another event now, and if so counts it.
   bool allows(const std::string& key) {
     const std::scoped_lock lock(mutex_);
     const auto now = std::chrono::steady_clock::now();
@@ -28,7 +29,7 @@ class RateLimit {
     return true;
   }
 
-  /// Takes back the key's last event.
+  /// Takes back the key's last event, as when a password turns out to be right.
   void forgive(const std::string& key) {
     const std::scoped_lock lock(mutex_);
     const auto last =

@@ -1,4 +1,5 @@
-// A route is declared once, and its checks, audit entries, metrics and OpenAPI description come from that.
+// How an HTTP route is declared. Its checks, audit entries, metrics and OpenAPI description all come from
+// that one declaration.
 #pragma once
 
 #include "pipeline/server/core/accounts.h"
@@ -17,8 +18,8 @@ inline constexpr const char* login_cookie = "kigata_login";
 struct Services {
   Store& store;
   JobRunner& jobs;
-  uint64_t max_upload;
-  int64_t max_queue;
+  uint64_t max_upload;     ///< In bytes.
+  int64_t max_queue;       ///< The most unfinished jobs.
   std::string setup_code;  ///< Lets its holder become the first administrator.
 
   Metrics metrics{};
@@ -29,17 +30,18 @@ struct Services {
 
 struct Call;
 
+/// One method on one path.
 struct Route {
   const char* name;  ///< The audit log's action, and OpenAPI's operation.
   const char* method;
   const char* path;  ///< It may have one segment `{id}`.
-  Role role;
+  Role role;         ///< The least role that may call it.
   const char* summary;
   Json (*handle)(Call&);  ///< What it returns is sent, unless it has answered by itself.
   const char* answer;     ///< A schema's name, with [] for a list; or a media type.
   std::vector<Field> query{};
   std::vector<Field> body{};
-  Status status = Status::ok;
+  Status status = Status::ok;   ///< That of a successful answer.
   const char* takes = nullptr;  ///< The media type of a body that `handle` reads by itself.
 };
 
@@ -48,35 +50,40 @@ struct Call {
   Services& services;
   Exchange& exchange;
   const Route& route;
-  std::string id;
+  std::string id;  ///< The path's `{id}` segment.
   User user{};
   Json query{}, body{};
 
   Database& db() const { return services.store.db(); }
 
+  /// Records this request in the audit log, under the route's name.
   void audit(const Json& patient, const Json& subject) const {
     server::audit(db(), {user.name, exchange.address()}, route.name, patient, subject);
   }
 
-  /// The same look at the same thing is logged once in five minutes, since pages ask again and again.
+  /// Records a request that only reads. The same look at the same thing is logged once in five minutes, since
+  /// pages ask again and again.
   void audit_look(const Json& patient, const Json& subject) const {
     if (services.audited_looks.allows(to_text({user.token_id, route.name, patient, subject})))
       audit(patient, subject);
   }
 
-  /// A change and its audit entry are committed together.
+  /// Runs `work` as a transaction, so that a change and its audit entry are committed together, and returns
+  /// its answer.
   Json change(const std::function<Json()>& work) const {
     Json answer;
     db().transaction([&] { answer = work(); });
     return answer;
   }
 
+  /// Streams the body into `arrival`, which the caller then seals. Throws as `Exchange::read_body` does.
   void read_upload(Arrival& arrival) const {
     exchange.read_body(services.max_upload, "the server's --max-upload",
                        [&](std::string_view bytes) { arrival.append(bytes); });
   }
 };
 
+/// All of the groups below, each of which is declared in a file of its name.
 const std::vector<Route>& all_routes();
 
 std::vector<Route> login_routes();

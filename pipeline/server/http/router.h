@@ -1,3 +1,5 @@
+// Finds the route or the workbench's file that a request asks for, and checks the request before its handler
+// sees it.
 #pragma once
 
 #include "pipeline/server/http/route.h"
@@ -5,7 +7,8 @@
 
 namespace kigata::server {
 
-/// Answers any request, with an error if need be, and logs it.
+/// Answers any request, and logs it. An error that a handler throws becomes an answer with its status and
+/// `{"error": ...}`.
 void answer(Exchange& exchange, Services& services, const WebFiles& web);
 
 }  // namespace kigata::server

@@ -1,3 +1,4 @@
+// Serves the pages, scripts and styles of the browser workbench.
 #pragma once
 
 #include <map>
@@ -6,12 +7,13 @@
 
 namespace kigata::server {
 
-/// The workbench, read once, so that no request's path ever reaches the disk.
+/// The files are read once, at the start, so that no request's path ever reaches the disk.
 class WebFiles {
  public:
   explicit WebFiles(const std::filesystem::path& folder);
 
-  /// Returns whether there is such a file.
+  /// Answers with the file at these path segments, or with 304 if the client has it already. Returns false,
+  /// without answering, if there is no such file.
   bool send(const std::vector<std::string>& path, Exchange& exchange) const;
 
  private:
