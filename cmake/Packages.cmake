@@ -10,6 +10,18 @@ add_custom_command(
   COMMAND "${KIGATA_PYTHON}" "${PROJECT_SOURCE_DIR}/pipeline/python/write_stages.py" $<TARGET_FILE:kigata> "${generated}/_stages.py"
   COMMAND kigata completion > "${generated}/kigata"
   DEPENDS kigata pipeline/python/write_stages.py)
+
+# The typed C++ functions. Whatever links the library in this build gets them too.
+set(stages_header "${generated}/include/kigata/stages.h")
+file(MAKE_DIRECTORY "${generated}/include/kigata")
+add_custom_command(
+  OUTPUT "${stages_header}"
+  COMMAND "${KIGATA_PYTHON}" "${PROJECT_SOURCE_DIR}/pipeline/library/write_stages_header.py" $<TARGET_FILE:kigata> "${stages_header}"
+  DEPENDS kigata pipeline/library/write_stages_header.py)
+add_custom_target(kigata_stages_header DEPENDS "${stages_header}")
+add_dependencies(kigata_library kigata_stages_header)
+target_include_directories(kigata_library INTERFACE "$<BUILD_INTERFACE:${generated}/include>")
+
 add_custom_target(packaged ALL DEPENDS "${generated}/_stages.py" kigata_library)
 
 set(modules kigata_archive kigata_drawing kigata_level_set kigata_rays kigata_server dicom-worker vdb-worker)
@@ -23,7 +35,7 @@ install(FILES ${template} DESTINATION lib/kigata COMPONENT kigata)
 install(DIRECTORY "${KIGATA_MODULE_FOLDER}/web" DESTINATION lib/kigata COMPONENT kigata)
 install(FILES pipeline/server/kigata.service DESTINATION lib/systemd/system COMPONENT kigata)
 install(FILES pipeline/server/kigata.sysusers DESTINATION lib/sysusers.d RENAME kigata.conf COMPONENT kigata)
-install(DIRECTORY pipeline/include/ DESTINATION include COMPONENT kigata)
+install(DIRECTORY pipeline/include/ "${generated}/include/" DESTINATION include COMPONENT kigata)
 install(EXPORT kigata NAMESPACE kigata:: FILE kigata-config.cmake DESTINATION lib/cmake/kigata COMPONENT kigata)
 write_basic_package_version_file("${generated}/kigata-config-version.cmake" COMPATIBILITY AnyNewerVersion)
 install(FILES "${generated}/kigata-config-version.cmake" DESTINATION lib/cmake/kigata COMPONENT kigata)

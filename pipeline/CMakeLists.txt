@@ -12,7 +12,8 @@ target_compile_options(kigata PRIVATE -O1)
 kigata_compile_by_folder(kigata)
 add_dependencies(kigata kigata_modules)
 
-add_library(kigata_library SHARED library/content.cpp library/cpp_interface.cpp library/python_interface.cpp)
+add_library(kigata_library SHARED library/content.cpp library/cpp_interface.cpp library/python_interface.cpp
+                                  library/report.cpp library/stage_call.cpp library/volume_arrays.cpp)
 set_target_properties(kigata_library PROPERTIES OUTPUT_NAME kigata EXPORT_NAME kigata SOVERSION 0
                                                 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 target_include_directories(kigata_library PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"

@@ -1,5 +1,9 @@
 #include "pipeline/library/content.h"
 
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+
 #include "host/base/feedback/errors.h"
 #include "kernels/core/parallel.h"
 #include "kernels/core/thread_limit.h"
@@ -7,6 +11,43 @@
 #include "pipeline/stages/stages.h"
 
 namespace kigata {
+namespace {
+
+/// Stages read a second input from a file, so a model that is given as an option passes through one. The
+/// files are in a folder that only this user can read, which goes with this object.
+class ModelFiles {
+ public:
+  ModelFiles() = default;
+  ModelFiles(const ModelFiles&) = delete;
+  ModelFiles& operator=(const ModelFiles&) = delete;
+  ~ModelFiles() {
+    std::error_code ignored;
+    if (!folder_.empty()) std::filesystem::remove_all(folder_, ignored);
+  }
+
+  /// Returns the file's path. `general` are the options of `run_options`.
+  std::string write(const std::string& option, Model::Content& model, Json general) {
+    if (std::holds_alternative<std::monostate>(model.data))
+      throw NamedInputError("{} was given an empty model.", flag_name({.name = option}));
+    if (folder_.empty()) {
+      std::string pattern = std::filesystem::temp_directory_path() / "kigata-XXXXXX";
+      if (mkdtemp(pattern.data()) == nullptr)
+        throw std::system_error(errno, std::generic_category(), "cannot make " + pattern);
+      folder_ = pattern;
+    }
+    std::string path =
+        folder_ / (option + (std::holds_alternative<OpenedVolume>(model.data) ? ".nrrd" : ".ply"));
+    general["to"] = path;
+    Json report;
+    run_stage({"write", std::move(general)}, model, report);
+    return path;
+  }
+
+ private:
+  std::filesystem::path folder_;
+};
+
+}  // namespace
 
 Data Model::Content::borrow(std::unique_lock<std::mutex>& lock) {
   lock = std::unique_lock(mutex);
@@ -34,20 +75,30 @@ const Mesh& Model::Content::mesh() {
 
 const Volume& Model::Content::volume_in_memory() {
   const std::lock_guard lock(mutex);
+  if (!std::holds_alternative<OpenedVolume>(data)) throw InputError("this model is no volume.");
   VolumePtr& volume = std::get<OpenedVolume>(data).volume;
   naming_file(input.string(), [&] { volume = load_volume(volume); });
   if (volume->voxels() == nullptr) throw InputError("its segments overlap, so it is no single array.");
   return *volume;
 }
 
-ContentPtr run_stage(const std::string& stage, Model::Content& input, Json options, Json& report) {
-  const Stage& declared = find_stage(stage);
+Json general_options_in(const Json& options) {
   Json general = Json::object();
   for (const Option& option : run_options().options()) {
     if (options.contains(option.name)) general[option.name] = options[option.name];
-    options.erase(option.name);
   }
+  return general;
+}
+
+ContentPtr run_stage(const StageRequest& request, Model::Content& input, Json& report) {
+  const std::string& stage = request.stage;
+  const Stage& declared = find_stage(stage);
+  const Json general = general_options_in(request.options);
   const RunOptions settings = run_options().parse(general);
+  Json options = request.options;
+  for (const auto& each : general.items()) options.erase(each.key());
+  ModelFiles files;
+  for (const auto& [name, model] : request.models) options[name] = files.write(name, *model, general);
   const Step step = declared.configure(options);
   std::unique_lock<std::mutex> lock;
   Data data = input.borrow(lock);
@@ -73,6 +124,24 @@ ContentPtr run_stage(const std::string& stage, Model::Content& input, Json optio
   });
   report = with_run_fields(context.report, context);
   return output;
+}
+
+ContentPtr content_from(const std::filesystem::path& path) {
+  auto content = std::make_shared<Model::Content>();
+  content->data = content->input = path;
+  return content;
+}
+
+ContentPtr content_from(VolumeHeader header, HostBuffer<std::byte> voxels) {
+  try {
+    check_geometry(header.geometry);
+  } catch (const InputError&) {
+    // Its message is about a file's header.
+    throw InputError("the volume's origin and axes must be finite, and the axes must span space.");
+  }
+  auto content = std::make_shared<Model::Content>();
+  content->data = OpenedVolume{volume_in_memory(std::move(header), std::move(voxels)), "array", {}};
+  return content;
 }
 
 ContentPtr content_from(Mesh mesh) {

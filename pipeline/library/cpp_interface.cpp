@@ -1,25 +1,13 @@
-#include "host/base/feedback/errors.h"
+// Implements <kigata/model.h>, but for the arrays of volumes, which are in volume_arrays.cpp.
 #include "pipeline/library/content.h"
 
 namespace kigata {
-namespace {
-
-template <class Work>
-auto with_public_errors(const Work& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    throw BadInput(error.what());
-  }
-}
-
-}  // namespace
 
 Model::Model() : content_(std::make_shared<Content>()) {}
 
 Model Model::read(const std::filesystem::path& path, const Options& options) {
-  const Model file;
-  file.content_->data = file.content_->input = path;
+  Model file;
+  file.content_ = content_from(path);
   return run("read", file, options).model;
 }
 
@@ -52,7 +40,7 @@ Result run(const std::string& stage, const Model& input, const Options& options)
   Json report;
   Result result;
   result.model.content_ =
-      with_public_errors([&] { return run_stage(stage, *input.content_, given, report); });
+      with_public_errors([&] { return run_stage({stage, given}, *input.content_, report); });
   result.report = to_text(report);
   return result;
 }

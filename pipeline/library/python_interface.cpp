@@ -49,11 +49,7 @@ ContentPtr volume_from(const Json& request) {
   const Json& steps = request.at("steps");
   header.geometry = Geometry::regular(checked_grid_size(size.x, size.y, size.z), vector_in(steps.at(3)),
                                       vector_in(steps[0]), vector_in(steps[1]), vector_in(steps[2]));
-  check_geometry(header.geometry);
-  auto content = std::make_shared<Model::Content>();
-  content->data = OpenedVolume{
-      volume_in_memory(std::move(header), borrowed<std::byte>(request.at("voxels"))), "array", {}};
-  return content;
+  return content_from(std::move(header), borrowed<std::byte>(request.at("voxels")));
 }
 
 Json describe_volume(const Volume& volume) {
@@ -89,10 +85,13 @@ Json answer_to(const Json& request) {
             {"origin", to_json_array(mesh.origin)}};
   }
   if (what != "run") return Json::object();
-  if (request.contains("path")) content->data = content->input = request["path"].get<std::string>();
+  StageRequest stage{request.at("stage").get<std::string>(), request.at("options")};
+  for (const auto& [name, handle] : request.at("models").items())
+    stage.models[name] = *pointer_in<ContentPtr>(handle);
+  const ContentPtr input =
+      request.contains("path") ? content_from(request["path"].get<std::string>()) : content;
   Json report;
-  Json answer =
-      handle_for(run_stage(request.at("stage").get<std::string>(), *content, request.at("options"), report));
+  Json answer = handle_for(run_stage(stage, *input, report));
   answer["report"] = std::move(report);
   return answer;
 }
@@ -100,7 +99,8 @@ Json answer_to(const Json& request) {
 }  // namespace
 }  // namespace kigata
 
-/// The caller frees the answer.
+/// Answers one request of pipeline/python/kigata/_native.py. An error comes back as an answer with `raise`,
+/// because no exception may pass through ctypes. The caller frees the answer with `free`.
 extern "C" __attribute__((visibility("default"))) char* kigata_python_call(const char* request) {
   using namespace kigata;
   Json answer;

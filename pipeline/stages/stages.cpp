@@ -39,6 +39,7 @@ Json describe_stages(const std::vector<Option>& common) {
       for (const Option& option : *list) {
         options.push_back({{"name", option.name},
                            {"type", types.at(static_cast<size_t>(option.type))},
+                           {"placeholder", option.placeholder},
                            {"help", option.help},
                            {"required", option.is_required},
                            {"default", option.fallback},

@@ -20,6 +20,7 @@ from pathlib import Path
 
 import numpy as np
 from commands import run_commands
+from compiler import HEADERS
 from dicom_files import ball_slices, save
 from interfaces import declared_stages, describe_commands, describe_python, describe_routes, describe_stages, help_pages
 from packages import ROOT, call, install_wheel
@@ -200,7 +201,8 @@ def record(release):
     for name, places in interfaces.items():
         save_entries(release / f"interface/{name}.json", places)
     save_entries(release / "figures.json", {name: runs.reports[name] for name in ("info-lattice", "history")})
-    shutil.copytree(ROOT / "pipeline/include", release / "include")
+    for folder in HEADERS:
+        shutil.copytree(folder, release / "include", dirs_exist_ok=True)
     refuse_local_paths(release)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import tomllib
 import trimesh
+from compiler import HEADERS, LINK, compiler_errors
 from interfaces import (
     declared_stages,
     describe_commands,
@@ -23,7 +24,7 @@ from interfaces import (
     help_pages,
     python_in,
 )
-from packages import ROOT, call, install_wheel
+from packages import call, install_wheel
 from program import kigata, results_in, solid
 from promises import broken_promises, holds, load
 from serving import PASSWORD, Client, Server
@@ -84,10 +85,8 @@ def test_the_python_program_runs(release, site):
 @pytest.mark.usefixtures("stored")
 def test_the_cpp_program_runs(release, headers):
     """With the released headers it stands for a program that was compiled then, and meets today's library."""
-    include = release / "include" if headers == "released" else ROOT / "pipeline/include"
-    library = ROOT / "build/lib/libkigata.so.0"
-    source = release / "programs/user.cpp"
-    call("c++", "-std=c++20", f"-I{include}", source, library, f"-Wl,-rpath,{library.parent}", "-o", "user")
+    folders = [release / "include"] if headers == "released" else HEADERS
+    assert compiler_errors(release / "programs/user.cpp", *LINK, "-o", "user", headers=folders) == ""
     call("./user")
 
 

@@ -1,73 +1,19 @@
-// Kigata's C++ interface: every stage of the command line, by its name and with its options.
+// Kigata's C++ interface. Each stage of the command line is a function of the same name, with a struct of
+// options:
 //
-//   const kigata::Result skull = kigata::run("surface", kigata::Model::read("study/"), {{"iso", "bone"}});
-//   kigata::run("write", skull.model, {{"to", "skull.stl"}});
+//   const kigata::Model ct = kigata::Model::read("study/");
+//   const kigata::Result skull = kigata::surface(ct, {.iso = "bone", .keep_largest = true});
+//   std::cout << skull.figures()["volume_ml"].number() << " ml\n";
+//   kigata::write(kigata::simplify(skull, {.triangles = 50'000}), "skull.stl");
+//
+// This is the one header to include. A program that is written against a release compiles with any later
+// one, and once compiled it runs with any later libkigata.so.0.
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <filesystem>
-#include <map>
-#include <memory>
-#include <span>
-#include <stdexcept>
-#include <string>
-#include <variant>
-#include <vector>
+#include "kigata/model.h"   // Volumes and meshes, their arrays, and `run`.
+#include "kigata/report.h"  // The figures that stages report.
 
-#pragma GCC visibility push(default)
-
-namespace kigata {
-
-/// The input or an option is at fault, and the message says how to mend it.
-class BadInput : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-/// Names have underscores. Any stage also takes `threads`, `device` and `memory`.
-using Options = std::map<std::string, std::variant<bool, int, double, std::string, std::vector<double>>>;
-
-/// In millimetres. The arrays live as long as their model.
-struct MeshArrays {
-  std::span<const float> x, y, z;
-  std::span<const uint32_t>
-      corners;  ///< Three vertices a triangle, anticlockwise from outside. None for points.
-  std::array<double, 3> origin{};  ///< Added to every vertex.
-};
-
-struct Result;
-
-/// A volume, a mesh, points or a lattice. It never changes, and copies share it.
-class Model {
- public:
-  /// Nothing, for a stage that takes no input.
-  Model();
-
-  static Model read(const std::filesystem::path& path, const Options& options = {});
-
-  /// It copies the arrays.
-  static Model from_mesh(const MeshArrays& arrays);
-
-  /// A lattice is tessellated. Throws BadInput for a volume.
-  MeshArrays mesh() const;
-
-  struct __attribute__((visibility("hidden"))) Content;
-
- private:
-  friend Result run(const std::string& stage, const Model& input, const Options& options);
-
-  std::shared_ptr<Content> content_;
-};
-
-struct Result {
-  Model model;
-  std::string report;  ///< The JSON that the command prints with `--json`.
-};
-
-/// Any number of threads may call it at once.
-Result run(const std::string& stage, const Model& input, const Options& options = {});
-
-}  // namespace kigata
-
-#pragma GCC visibility pop
+// The stages' functions. The build writes this header, so only a bare source tree lacks it.
+#if __has_include("kigata/stages.h")
+#include "kigata/stages.h"
+#endif

@@ -2,10 +2,8 @@
 
 import ctypes
 import os
-import tempfile
 import warnings
 import weakref
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -138,16 +136,14 @@ Input = Model | str | os.PathLike[str]
 
 
 def run_stage(stage: str, source: Input | None, options: dict[str, Any]) -> Any:
-    """A path is read first. A model given as an option passes through a temporary file."""
+    """A path is read first. An option that names a file may be given a model instead."""
     if not isinstance(source, Model | None) and stage != "read":
         source = run_stage("read", source, {})
     request = {"handle": source._handle} if isinstance(source, Model) else {} if source is None else {"path": source}
     given = {name.rstrip("_"): value for name, value in options.items() if value is not None}
-    with tempfile.TemporaryDirectory() as folder:
-        for name, value in given.items():
-            if isinstance(value, Model):
-                given[name] = run_stage("write", value, {"to": Path(folder, f"{name}.ply")}).report["outputs"][0]
-        answer = call("run", stage=stage, options=given, **request)
+    models = {name: value._handle for name, value in given.items() if isinstance(value, Model)}
+    plain = {name: value for name, value in given.items() if name not in models}
+    answer = call("run", stage=stage, options=plain, models=models, **request)
     kind: type[Model] = {"volume": Volume, "mesh": Mesh, "lattice": Lattice}.get(answer["kind"], Model)
     model = kind.__new__(kind)
     model._adopt(answer, source._lent if isinstance(source, Model) else [])
