@@ -1,5 +1,5 @@
 kigata_layer(datasets FOLDER .)
-target_link_libraries(kigata_datasets PUBLIC kigata_limbs)
+target_link_libraries(kigata_datasets PUBLIC kigata_limbs PRIVATE nlohmann_json::nlohmann_json)
 
 add_executable(make-body make_body.cpp)
 target_link_libraries(make-body PRIVATE kigata_datasets)

@@ -96,8 +96,9 @@ Mesh arm_template() {
   for (uint32_t i = 0; i < below.count; ++i)
     corners.insert(corners.end(), {0, below.vertex(i + 1), below.vertex(i)});
   for (int i = 2; i <= rings; ++i) {
-    const VertexRing ring =
-        add_ring(points, height(side.parameter_at(1.0 * i / rings)), i % 2 == 0 ? 0.5 : 0);
+    // Staggered rings make better triangles, but would notch the edges of the hand.
+    const double z = height(side.parameter_at(1.0 * i / rings));
+    const VertexRing ring = add_ring(points, z, i % 2 == 0 && z > 0 ? 0.5 : 0);
     add_strip(corners, below, ring);
     below = ring;
   }

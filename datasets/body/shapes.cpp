@@ -12,6 +12,12 @@ double melt(double a, double b, double width) {
   return std::min(a, b) - overlap * overlap * width / 4;
 }
 
+double bell(double value, double centre, double reach) {
+  const double offset = (value - centre) / reach;
+  const double left = std::max(0.0, 1 - offset * offset);
+  return left * left;
+}
+
 Slice slice_at(std::span<const Slice> slices, double z) {
   z = std::clamp(z, slices.front().z, slices.back().z);
   size_t i = 1;
@@ -36,6 +42,17 @@ Slice slice_at(std::span<const Slice> slices, double z) {
 double to_ellipse(Vec3d point, const Slice& slice) {
   const Vec3d on_circle{point.x / slice.half_width, (point.y - slice.back) / slice.half_depth, 0};
   return (length(on_circle) - 1) * std::min(slice.half_width, slice.half_depth);
+}
+
+double to_dome(Vec3d point, const Slice& slice, double overshoot, double rise) {
+  const Vec3d on_ball{point.x / slice.half_width, (point.y - slice.back) / slice.half_depth,
+                      std::max(overshoot, 0.0) / rise};
+  return (length(on_ball) - 1) * std::min(slice.half_width, slice.half_depth);
+}
+
+Egg lobe_on(const Slice& slice, double height, Vec3d lean, double half_length) {
+  return {Vec3d{0, slice.back, slice.z} + lean * height,
+          {slice.half_width + height, slice.half_depth + height, half_length}};
 }
 
 double to_egg(Vec3d point, Vec3d centre, Vec3d radii) {

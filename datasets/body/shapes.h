@@ -14,6 +14,9 @@ double melt(double a, double b, double width);
 /// What two solids share, with its edge rounded in the same way.
 inline double trim(double a, double b, double width) { return -melt(-a, -b, width); }
 
+/// Falls smoothly from 1 at `centre` to 0 at `reach` to either side.
+double bell(double value, double centre, double reach);
+
 /// A horizontal ellipse whose centre is at (0, back, z).
 struct Slice {
   double z, back, half_width, half_depth;
@@ -29,6 +32,18 @@ Slice slice_at(std::span<const Slice> slices, double z);
 
 /// To the endless upright cylinder through `slice`.
 double to_ellipse(Vec3d point, const Slice& slice);
+
+/// To the same cylinder with an end that is rounded off over a length of `rise`. The point is `overshoot`
+/// past where the rounding starts; before that, this is negative.
+double to_dome(Vec3d point, const Slice& slice, double overshoot, double rise);
+
+struct Egg {
+  Vec3d centre, radii;
+};
+
+/// A lobe round a limb that stands out by `height` at the slice, and more towards `lean`, whose length is
+/// below 1.
+Egg lobe_on(const Slice& slice, double height, Vec3d lean, double half_length);
 
 /// To an ellipsoid whose axes are the coordinate axes.
 double to_egg(Vec3d point, Vec3d centre, Vec3d radii);

@@ -1,7 +1,6 @@
-#include "datasets/body/make_template.h"
+#include "datasets/body/legs_template.h"
 
-#include "datasets/body/figure.h"
-#include "host/formats/meshes/write_mesh.h"
+#include "datasets/body/body_solid.h"
 #include "host/limbs/scan/blend.h"
 #include "host/methods/clean/select_pieces.h"
 #include "host/methods/simplify/collapse_edges.h"
@@ -19,14 +18,14 @@ float edge_size(Vec3f point) {
       mix(foot, mix(2.2, 3.4, smooth_step(point.z, 150, 700)), smooth_step(point.z, 40, 120)));
 }
 
-Vec3f onto_surface(const Figure& figure, Vec3f start) {
+Vec3f onto_surface(const BodySolid& solid, Vec3f start) {
   Vec3d point = start.as<double>();
   for (int step = 0; step < 4; ++step) {
     const auto slope = [&](Vec3d way) {
-      return figure.distance(point + way / 2) - figure.distance(point - way / 2);
+      return solid.distance(point + way / 2) - solid.distance(point - way / 2);
     };
     const Vec3d gradient{slope({1, 0, 0}), slope({0, 1, 0}), slope({0, 0, 1})};
-    point -= gradient * (figure.distance(point) / std::max(dot(gradient, gradient), 0.3));
+    point -= gradient * (solid.distance(point) / std::max(dot(gradient, gradient), 0.3));
   }
   return point.as<float>();
 }
@@ -50,7 +49,7 @@ class EvenMetric final : public CollapseMetric {
 };
 
 /// Slides each vertex towards its neighbours. Those of the waist stay level.
-void relax(Mesh& mesh, const Figure& figure, float waist) {
+void relax(Mesh& mesh, const BodySolid& solid, float waist) {
   const HalfEdges edges = half_edges(mesh);
   const Points before = mesh.points.clone();
   const Points normals = vertex_normals(mesh);
@@ -67,14 +66,15 @@ void relax(Mesh& mesh, const Figure& figure, float waist) {
     const Vec3f slid =
         before[vertex] + (pull - normals[vertex] * dot(pull, normals[vertex])) * (0.5F / total);
     mesh.points.set(
-        vertex, onto_surface(figure, is_on_waist ? Vec3f{before.x[vertex], before.y[vertex], waist} : slid));
+        vertex, onto_surface(solid, is_on_waist ? Vec3f{before.x[vertex], before.y[vertex], waist} : slid));
   });
 }
 
 }  // namespace
 
-void make_template(const std::filesystem::path& path) {
+Mesh legs_template() {
   const Figure figure;
+  const BodySolid solid(figure);
   const auto waist = static_cast<float>(figure.waist_top() - 10);
   const Mesh fine = select_pieces(figure.mesh(2), {.keep_largest = true, .fill_cavities = true});
   Mesh mesh = keep_triangles(
@@ -87,11 +87,9 @@ void make_template(const std::filesystem::path& path) {
                    std::max(template_triangles, count > 10 * template_triangles ? count / 3 : count * 9 / 10),
                    Feedback());
     mesh = collapsing.remains(mesh);
-    for (int round = 0; round < 3; ++round) relax(mesh, figure, waist);
+    for (int round = 0; round < 3; ++round) relax(mesh, solid, waist);
   }
-  Job job;
-  write_mesh(in_halves(mesh), path, job);
-  write_landmarks(figure.landmarks(), std::filesystem::path(path).replace_extension(".json"));
+  return in_halves(mesh);
 }
 
 }  // namespace kigata::datasets
