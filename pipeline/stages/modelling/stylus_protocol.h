@@ -3,6 +3,7 @@
 
 #include <iosfwd>
 
+#include "host/base/feedback/feedback.h"
 #include "host/modelling/sculpt/stylus.h"
 #include "pipeline/core/option.h"
 

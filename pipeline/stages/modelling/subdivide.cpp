@@ -1,4 +1,6 @@
 // The `subdivide` stage, which refines a cage, and `cage`, which fits one to a lattice.
+#include <fmt/core.h>
+
 #include "host/geometry/subdivision/subdivision.h"
 #include "host/modelling/sculpt/fit_cage.h"
 #include "pipeline/stages/common/lattice_data.h"
