@@ -17,7 +17,9 @@ TABLES = {
     "thesis": lattice.thesis_tables,
     "sculpt": sculpt.speed,
     "glasses": glasses.rendering,
-    "batch": batch.throughput,
+    "batch": batch.surfaces,
+    "sheets": batch.sheets,
+    "batch-memory": batch.memory,
     "server": server.under_load,
 }
 

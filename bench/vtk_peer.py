@@ -4,6 +4,7 @@ It stands alone, because each VTK has its own Python. Start-up is not timed.
 """
 
 import json
+import multiprocessing
 import sys
 import time
 from collections.abc import Callable
@@ -49,11 +50,19 @@ def nifti_to_ply(path: str, iso: str, output: str) -> Job:
     return lambda: write(vtk.vtkPLYWriter(), flying_edges(read(vtk.vtkNIFTIImageReader(), path), iso), output)
 
 
-def each_to_ply(folder: str, iso: str, prefix: str) -> Job:
+def one_to_ply(path: str, iso: str, output: str) -> None:
+    vtk.vtkSMPTools.SetBackend("Sequential")  # The other cores have processes of their own.
+    nifti_to_ply(path, iso, output)()
+
+
+def each_to_ply(folder: str, iso: str, processes: str, prefix: str) -> Job:
+    """The files are shared out among processes, because VTK's reader and writer use one thread."""
+    tasks = [(str(path), iso, f"{prefix}{path.stem}.ply") for path in Path(folder).iterdir()]
+
     def job() -> Any:
-        for path in Path(folder).iterdir():
-            mesh = nifti_to_ply(str(path), iso, f"{prefix}{path.stem}.ply")()
-        return mesh
+        with multiprocessing.get_context("fork").Pool(int(processes)) as pool:
+            pool.starmap(one_to_ply, tasks, chunksize=1)
+        return vtk.vtkPolyData()
 
     return job
 
@@ -63,7 +72,7 @@ def dicom_to_stl(folder: str, iso: str, output: str) -> Job:
 
 
 def decimate(path: str, triangles: str, output: str) -> Job:
-    """Writing the result is timed too."""
+    """It uses one thread. Reading the mesh is not timed, but writing the result is."""
     mesh = read(vtk.vtkPLYReader(), path)
 
     def job() -> Any:
@@ -105,8 +114,9 @@ def main(threads: str, repeats: str, name: str, *arguments: str) -> None:
         start = time.perf_counter()
         triangles = job().GetNumberOfPolys()
         times.append(1000 * (time.perf_counter() - start))
-    label = f"VTK {vtk.vtkVersion.GetVTKVersion()} with {vtk.vtkSMPTools.GetBackend()}"
-    print(json.dumps({"name": label, "ms": min(times), "triangles": triangles}))
+    version = f"VTK {vtk.vtkVersion.GetVTKVersion()}"
+    label = f"{version} with {vtk.vtkSMPTools.GetBackend()}"
+    print(json.dumps({"name": label, "version": version, "ms": min(times), "triangles": triangles}))
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ openvdb::FloatGrid::Ptr build_grid() {
 /// Building the grid is not timed.
 void volume_to_mesh(benchmark::State& state) {
   static const openvdb::FloatGrid::Ptr grid = build_grid();
+  state.SetLabel("OpenVDB " OPENVDB_LIBRARY_VERSION_STRING);
   for ([[maybe_unused]] auto run : state) {
     std::vector<openvdb::Vec3s> points;
     std::vector<openvdb::Vec4I> quads;

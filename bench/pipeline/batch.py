@@ -10,6 +10,7 @@ from bench import inputs
 from bench.harness import BUILD, KIGATA, MIB, SCRATCH, print_table, run_kigata, run_vtk
 
 FOLDER = SCRATCH / "batch"
+COPIES = 40
 SURFACE = f'[[stage]]\nuse = "surface"\niso = {inputs.BONE}\n[[stage]]\nuse = "write"\nto = "{{name}}.ply"\n'
 MEASURE = '[[stage]]\nuse = "measure"\nto = "{name}"\n'
 
@@ -43,25 +44,39 @@ def batch(recipe: str, *options: object, cores: str = "0,1") -> float:
     )
 
 
-def throughput() -> None:
+def loop_of_commands(command: tuple[str, ...], suffix: str) -> float:
+    out = fresh_output()
+    paths = sorted((FOLDER / "in").iterdir())
+    return seconds(*((KIGATA, *command, path, "-o", out / (path.stem + suffix)) for path in paths))
+
+
+def surfaces() -> None:
+    """VTK gets a process for each core, as `run` does."""
+    folder = copies(inputs.head(), COPIES)
+    rows = []
+    for count, cores in ((2, "0,1"), (1, "0")):
+        ours = batch(SURFACE, "--no-thumbnails", cores=cores)
+        job = ("each_to_ply", folder, inputs.BONE, count, fresh_output() / "x")
+        vtk = run_vtk(*job, repeats=1, threads=count)[0]
+        peer = vtk["ms"] / 1000
+        rows.append((count, f"{ours:.1f}", vtk["version"], f"{peer:.1f}", f"{peer / ours:.1f}"))
+    print_table((f"cores, for {COPIES} CTs to PLY", "`run`, s", "best VTK", "its s", "speed / VTK"), rows)
+    pictured, loop = batch(SURFACE), loop_of_commands(("surface", f"--iso={inputs.BONE}"), ".ply")
+    print(f"\nOn two cores, `run` takes {pictured:.1f} s with thumbnails, and a loop of single commands {loop:.1f} s.")
+    shutil.rmtree(FOLDER)
+
+
+def sheets() -> None:
     scan = SCRATCH / "scan.ply"
     subprocess.run([BUILD / "bin/make-body", "simulated-scan", scan, "1", "10"], check=True)
-    jobs = [("100 CTs to PLY", inputs.head(), SURFACE, ("surface", f"--iso={inputs.BONE}"), ".ply")]
-    rows = []
-    for name, source, recipe, command, suffix in (*jobs, ("100 scans to sheets", scan, MEASURE, ("measure",), "")):
-        paths = sorted(copies(source, 100).iterdir())
-        one, two = batch(recipe, "--no-thumbnails", cores="0"), batch(recipe, "--no-thumbnails")
-        pictured = batch(recipe) if suffix else two
-        out = fresh_output()
-        loop = seconds(*((KIGATA, *command, path, "-o", out / (path.stem + suffix)) for path in paths))
-        vtk = (
-            f"{run_vtk('each_to_ply', FOLDER / 'in', inputs.BONE, fresh_output() / 'x', repeats=1)[0]['ms'] / 1000:.1f}"
-            if suffix
-            else ""
-        )
-        rows.append((name, f"{two:.1f}", f"{pictured:.1f}", f"{one / two:.2f}", f"{loop:.1f}", vtk))
-    print_table(("job", "`run`, s", "with thumbnails", "2 cores / 1", "loop of commands", "VTK script"), rows)
+    copies(scan, 100)
+    one, two = batch(MEASURE, "--no-thumbnails", cores="0"), batch(MEASURE, "--no-thumbnails")
+    row = ("100 scans to sheets", f"{two:.1f}", f"{one / two:.2f}", f"{loop_of_commands(('measure',), ''):.1f}")
+    print_table(("job", "`run`, s", "2 cores / 1", "loop of commands, s"), [row])
+    shutil.rmtree(FOLDER)
 
+
+def memory() -> None:
     peaks = []
     for count in (100, 1000):
         folder = copies(inputs.head(), count)
@@ -70,4 +85,4 @@ def throughput() -> None:
             run_kigata("run", FOLDER / "p.toml", folder, "-o", fresh_output(), "--no-thumbnails").peak_bytes / MIB
         )
     shutil.rmtree(FOLDER)
-    print(f"\nThe largest process takes {peaks[0]:.0f} MiB for 100 CTs, and {peaks[1]:.0f} MiB for 1,000.")
+    print(f"The largest process takes {peaks[0]:.0f} MiB for 100 CTs, and {peaks[1]:.0f} MiB for 1,000.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bench import inputs
-from bench.harness import SCRATCH, best_run, print_table, run_kigata, run_vtk
+from bench.harness import SCRATCH, package_version, print_table, run_kigata, run_vtk
 
 LATTICE, FLAT = SCRATCH / "model.lattice", SCRATCH / "vtk.ply"
 SOLID = ("--keep-largest", "--fill-cavities", "--smooth", "volume")
@@ -23,15 +23,18 @@ def errors(original: Path, other: Path) -> dict[str, Any]:
     return run_kigata("compare", original, other, "--samples", 50_000).report
 
 
-def decimate(mesh: Path, vertices: int, repeats: int = 1) -> float:
-    """To FLAT. Returns the faster VTK's milliseconds."""
+def decimate(mesh: Path, vertices: int, newest_only: bool = True) -> dict[str, Any]:
+    """To FLAT. Returns the faster VTK's run."""
     info = run_kigata("info", mesh).report
     triangles = info["triangles"] - 2 * (info["vertices"] - vertices)
-    return float(run_vtk("decimate", mesh, triangles, FLAT, repeats=repeats, newest_only=repeats == 1)[0]["ms"])
+    return run_vtk("decimate", mesh, triangles, FLAT, repeats=1, newest_only=newest_only)[0]
 
 
 def draco_bytes(mesh: Path, vertices: int, error: float) -> int:
-    """Of the decimation that has about this mean error, which falls with the count, at Draco's best settings."""
+    """Of the decimation that has about this mean error, which falls with the count, at Draco's highest level.
+
+    The error of its 12-bit coordinates is not held against it.
+    """
     for _ in range(2):
         decimate(mesh, vertices)
         vertices = round(vertices * errors(mesh, FLAT)["mean_percent"] / error)
@@ -43,35 +46,39 @@ def draco_bytes(mesh: Path, vertices: int, error: float) -> int:
     return packed.stat().st_size
 
 
+def rows_for(name: str, mesh: Path, vertices: int) -> list[tuple[object, ...]]:
+    """Each run takes seconds, so all are timed once."""
+    vtk = decimate(mesh, vertices, newest_only=False)
+    flat = errors(mesh, FLAT)
+    rows: list[tuple[object, ...]] = []
+    for quads in ((), ("--quads",)):
+        command = ("lattice", mesh, "--vertices", vertices, *quads, "-o", LATTICE)
+        alone, run = run_kigata(*command, threads=1), run_kigata(*command)
+        error, size = errors(mesh, LATTICE), LATTICE.stat().st_size
+        mean, worst = error["mean_percent"], error["max_percent"]
+        share = f"{run.report['quads'] / run.report['faces']:.0%}"
+        accuracy = (
+            f"{mean:.4f}",
+            f"{worst:.2f}",
+            f"{mean / flat['mean_percent']:.2f}",
+            f"{worst / flat['max_percent']:.2f}",
+        )
+        times = (f"{alone.ms / vtk['ms']:.1f}", f"{run.ms / vtk['ms']:.1f}", vtk["version"])
+        draco = f"{size / draco_bytes(mesh, vertices, mean):.2f}" if quads else ""
+        rows.append((name, vertices, share, *accuracy, *times, f"{size / vertices:.1f}", draco))
+    return rows
+
+
 def against_peers() -> None:
     models = [("skin of the head CT", from_head("skin", "--iso=skin", "--triangles", 100_000), 2000)]
     models.append(("bone of the head CT", from_head("bone", "--iso=bone", "--triangles", 100_000), 8000))
     if skull := inputs.shared("meshes/skull.ply"):
         models.insert(0, ("`skull.ply`", skull, 2000))
-    rows = []
-    for name, mesh, vertices in models:
-        vtk_ms = decimate(mesh, vertices, repeats=2)
-        flat = errors(mesh, FLAT)["mean_percent"]
-        for quads in ((), ("--quads",)):
-            run = best_run("lattice", mesh, "--vertices", vertices, *quads, output=LATTICE, repeats=2)
-            error, size = errors(mesh, LATTICE), LATTICE.stat().st_size
-            mean = error["mean_percent"]
-            draco = f"{size / draco_bytes(mesh, vertices, mean):.2f}" if quads else ""
-            accuracy = (f"{mean:.4f}", f"{error['max_percent']:.2f}", f"{mean / flat:.2f}")
-            share = f"{run.report['quads'] / run.report['faces']:.0%}"
-            rows.append((name, vertices, share, *accuracy, f"{run.ms / vtk_ms:.1f}", f"{size / vertices:.1f}", draco))
-    heads = (
-        "model",
-        "vertices",
-        "quads",
-        "mean %",
-        "max %",
-        "mean / VTK",
-        "time / VTK",
-        "bytes a vertex",
-        "size / Draco",
-    )
-    print_table(heads, rows)
+    accuracy = ("mean %", "max %", "mean / VTK", "max / VTK")
+    times = ("time / VTK, 1 thread each", "our 2 / its 1", "faster VTK")
+    sizes = ("bytes a vertex", f"size / Draco {package_version('draco')}")
+    rows = [row for model in models for row in rows_for(*model)]
+    print_table(("model", "vertices", "quads", *accuracy, *times, *sizes), rows)
 
 
 def thesis_row(name: str, original: Path, *options: object) -> tuple[object, ...]:

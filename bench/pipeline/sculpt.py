@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.harness import KIGATA, SCRATCH, print_table, run_benchmarks
+from bench.harness import KIGATA, SCRATCH, THREADS, print_table, run_benchmarks
 
 AROUND, ACROSS = 160, 64
 
@@ -36,20 +36,44 @@ def force_step_ms(cage: Path) -> float:
     return float(json.loads(answers[answers.index("{") :])["stylus"]["step_p99_ms"])
 
 
+def stencil_times(cage: Path, levels: int, threads: int) -> tuple[float, float, str]:
+    """Our milliseconds, those of the faster of OpenSubdiv's two kinds of table, and its name."""
+    runs = run_benchmarks("stencils", cage, levels, threads=threads)
+    ours = runs.pop("kigata")
+    if not all(np.isclose(run["check"], ours["check"], rtol=1e-5) for run in runs.values()):
+        raise SystemExit(f"OpenSubdiv and Kigata give different points at level {levels}.")
+    peer = min(runs.values(), key=lambda run: run["real_time"])
+    return ours["real_time"], peer["real_time"], peer["label"]
+
+
+def stencils(cage: Path) -> None:
+    rows = []
+    for levels in (1, 3):
+        ours_alone, peer_alone, name = stencil_times(cage, levels, 1)
+        ours, peer, _ = stencil_times(cage, levels, THREADS)
+        times = (f"{ours_alone:.2f}, {ours:.2f}", f"{peer_alone:.2f}, {peer:.2f}")
+        ratios = (
+            f"{ratio:.1f}" for ratio in (peer_alone / ours_alone, peer_alone / ours, min(peer, peer_alone) / ours)
+        )
+        rows.append((f"to level {levels}", *times, *ratios))
+    heads = (
+        "Kigata ms, on 1 and 2 threads",
+        f"{name} ms, on 1 and 2",
+        "speed, 1 thread each",
+        "our 2 / its 1",
+        "our 2 / its best",
+    )
+    print_table(("stencils", *heads), rows)
+
+
 def speed() -> None:
     cage = write_torus()
-    rows: list[tuple[object, ...]] = []
-    for levels in (1, 3):
-        times = {name: run["real_time"] for name, run in run_benchmarks("stencils", cage, levels).items()}
-        ours, peer = times.pop("kigata"), min(times.values())
-        rows.append((f"stencils to level {levels}", f"{ours:.2f}", "OpenSubdiv", f"{peer:.2f}", f"{peer / ours:.1f}"))
+    stencils(cage)
     runs = run_benchmarks("sculpt", cage, 0, repeats=2)
     afresh, handle = runs["afresh"]["real_time"], runs["handle"]["median"]
-    rows.append(
-        ("a drag with a new handle", f"{handle:.1f}", "solving afresh", f"{afresh:.0f}", f"{afresh / handle:.0f}")
+    print(
+        f"\nA drag with a new handle takes a median of {handle:.1f} ms, and {afresh:.0f} ms if it factorises afresh.\n"
     )
-    print_table(("job", "Kigata ms", "peer", "peer ms", "speed / peer"), rows)
-    print()
     steps = [
         ("a force step", f"{force_step_ms(cage):.3f}", 1),
         ("a drag, and the limit surface at level 2", f"{runs['drag']['p99']:.1f}", 16),

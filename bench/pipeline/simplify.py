@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bench import inputs
-from bench.harness import SCRATCH, print_table, run_benchmarks, run_kigata, run_vtk
+from bench.harness import SCRATCH, THREADS, print_table, run_benchmarks, run_kigata, run_vtk
 
 
 def quality(original: Path, result: Path) -> tuple[int, float, int]:
@@ -13,22 +13,36 @@ def quality(original: Path, result: Path) -> tuple[int, float, int]:
     return info["triangles"], error, sum(info.get("defects", {}).values())
 
 
+def rows_for(original: Path, triangles: int, percent: int, repeats: int, with_vtk: bool) -> list[tuple[object, ...]]:
+    target = triangles * percent // 100
+    alone = run_benchmarks("simplify", original, target, repeats, threads=1)
+    ours = run_benchmarks("simplify/kigata", original, target, repeats)["kigata"]
+    peer = alone["meshoptimizer"]
+    # Each program's title, threads, milliseconds and result.
+    runs = [
+        ("**Kigata**", THREADS, ours["real_time"], "kigata"),
+        ("**Kigata**", 1, alone["kigata"]["real_time"], "kigata"),
+        (peer["label"], 1, peer["real_time"], "meshoptimizer"),
+    ]
+    if with_vtk:
+        vtk = run_vtk("decimate", original, target, SCRATCH / "vtk.ply", repeats=1, newest_only=True)[0]
+        runs.append((vtk["version"], 1, vtk["ms"], "vtk"))
+    results = {name: quality(original, SCRATCH / f"{name}.ply") for name in {run[-1] for run in runs}}
+    rows: list[tuple[object, ...]] = []
+    for title, threads, ms, name in runs:
+        left, error, defects = results[name]
+        speed = (f"{ms:.0f}", f"{peer['real_time'] / ms:.2f}")
+        rows.append((f"{triangles:,} to {percent}%", title, threads, f"{left:,}", *speed, f"{error:.4f}", defects))
+    return rows
+
+
 def simplification() -> None:
+    """VTK is there for its error. It would take minutes on the larger mesh, so it gets only the smaller."""
     rows = []
     original = SCRATCH / "skull.ply"
-    for volume in (inputs.head(), inputs.fine_head()):
+    for volume, repeats, with_vtk in ((inputs.head(), 3, True), (inputs.fine_head(), 1, False)):
         triangles = run_kigata("surface", volume, f"--iso={inputs.BONE}", "-o", original).report["triangles"]
         for percent in (10, 1):
-            target = triangles * percent // 100
-            times = {name: run["real_time"] for name, run in run_benchmarks("simplify", original, target, 3).items()}
-            times["vtk"] = run_vtk("decimate", original, target, SCRATCH / "vtk.ply", repeats=1, newest_only=True)[0][
-                "ms"
-            ]
-            results = {name: quality(original, SCRATCH / f"{name}.ply") for name in times}
-            for name, title in (("kigata", "**Kigata**"), ("meshoptimizer", "meshoptimizer"), ("vtk", "VTK")):
-                left, error, defects = results[name]
-                speed = (f"{times[name]:.0f}", f"{times['meshoptimizer'] / times[name]:.2f}")
-                accuracy = (f"{error:.4f}", f"{error / results['vtk'][1]:.2f}")
-                rows.append((f"{triangles:,} to {percent}%", title, f"{left:,}", *speed, *accuracy, defects))
-    heads = ("triangles", "program", "left", "ms", "speed / meshoptimizer", "mean error %", "error / VTK", "defects")
+            rows += rows_for(original, triangles, percent, repeats, with_vtk)
+    heads = ("triangles", "program", "threads", "left", "ms", "speed / meshoptimizer", "mean error %", "defects")
     print_table(heads, rows)

@@ -1,7 +1,12 @@
 """Volume to mesh."""
 
+from pathlib import Path
+
 from bench import inputs
-from bench.harness import MIB, SCRATCH, best_run, print_table, run_benchmarks, run_vtk
+from bench.harness import MIB, SCRATCH, THREADS, Run, best_run, print_table, run_benchmarks, run_vtk
+
+FILE_REPEATS = 3
+FILE_HEADS = ("threads", "Kigata ms", "best VTK", "its ms", "speed / VTK")
 
 
 def extraction() -> None:
@@ -13,7 +18,11 @@ def extraction() -> None:
             ("**Kigata**", ours["tuned"]["real_time"], ours["tuned"]["triangles"]),
             ("Kigata's portable kernel", ours["portable"]["real_time"], ours["portable"]["triangles"]),
             *((f"{peer['name']} flying edges", peer["ms"], peer["triangles"]) for peer in peers),
-            ("OpenVDB, grid already built", ours["openvdb"]["real_time"], ours["openvdb"]["triangles"]),
+            (
+                f"{ours['openvdb']['label']}, grid already built",
+                ours["openvdb"]["real_time"],
+                ours["openvdb"]["triangles"],
+            ),
             ("memory floor", ours["floor"]["real_time"], 0),
         ]
         for program, ms, triangles in results:
@@ -23,27 +32,27 @@ def extraction() -> None:
     print_table(("volume", "program", "triangles", "ms", "speed / best VTK"), rows)
 
 
+def file_to_file(job: str, source: Path, iso: float, output: Path, threads: int) -> tuple[Run, tuple[object, ...]]:
+    """Our run, and the cells under FILE_HEADS. VTK reads and writes on one thread however many it has."""
+    ours = best_run("surface", source, f"--iso={iso}", output=output, repeats=FILE_REPEATS, threads=threads)
+    peer = run_vtk(job, source, iso, output, repeats=FILE_REPEATS, threads=threads)[0]
+    return ours, (threads, f"{ours.ms:.0f}", peer["version"], f"{peer['ms']:.0f}", f"{peer['ms'] / ours.ms:.1f}")
+
+
 def whole_process() -> None:
     rows = []
-    output = SCRATCH / "out.ply"
     for name, path, iso in inputs.volumes():
-        ours = best_run("surface", path, f"--iso={iso}", output=output)
-        peer = run_vtk("nifti_to_ply", path, iso, output)[0]
-        held = path.stat().st_size + 12 * (ours.report["vertices"] + ours.report["triangles"])
-        speed = (f"{ours.ms:.0f}", f"{peer['ms']:.0f} ({peer['name']})", f"{peer['ms'] / ours.ms:.1f}")
-        rows.append((name, *speed, f"{ours.peak_bytes / MIB:.0f}", f"{ours.peak_bytes / held:.2f}"))
-    print_table(("NIfTI to PLY", "Kigata ms", "best VTK ms", "speed / VTK", "peak MiB", "peak / (volume + mesh)"), rows)
+        for threads in (THREADS, 1):
+            ours, cells = file_to_file("nifti_to_ply", path, iso, SCRATCH / "out.ply", threads)
+            held = path.stat().st_size + 12 * (ours.report["vertices"] + ours.report["triangles"])
+            rows.append((name, *cells, f"{ours.peak_bytes / MIB:.0f}", f"{ours.peak_bytes / held:.2f}"))
+    print_table(("NIfTI to PLY", *FILE_HEADS, "peak MiB", "peak / (volume + mesh)"), rows)
 
 
 def dicom_to_stl() -> None:
     if folder := inputs.phantom_dicom():
-        output = SCRATCH / "out.stl"
-        ours = best_run("surface", folder, f"--iso={inputs.PHANTOM_ISO}", output=output)
-        peer = run_vtk("dicom_to_stl", folder, inputs.PHANTOM_ISO, output)[0]
-        row = (
-            "skull phantom, 140 files",
-            f"{ours.ms:.0f}",
-            f"{peer['ms']:.0f} ({peer['name']})",
-            f"{peer['ms'] / ours.ms:.1f}",
-        )
-        print_table(("DICOM to STL", "Kigata ms", "best VTK ms", "speed / VTK"), [row])
+        rows = []
+        for threads in (THREADS, 1):
+            _, cells = file_to_file("dicom_to_stl", folder, inputs.PHANTOM_ISO, SCRATCH / "out.stl", threads)
+            rows.append(("skull phantom, 140 files", *cells))
+        print_table(("DICOM to STL", *FILE_HEADS), rows)

@@ -1,6 +1,7 @@
 // Each writes its result beside the input, as NAME.ply, for the table to judge.
 #include "host/methods/simplify/simplify.h"
 
+#include <fmt/core.h>
 #include <meshoptimizer.h>
 
 #include "bench/arguments.h"
@@ -20,8 +21,10 @@ void ours(benchmark::State& state) {
   save(result, "kigata");
 }
 
-/// Its input is laid out as it likes beforehand.
+/// It uses one thread. Its input is laid out as it likes beforehand.
 void meshoptimizer(benchmark::State& state) {
+  state.SetLabel(
+      fmt::format("meshoptimizer {}.{}", MESHOPTIMIZER_VERSION / 1000, MESHOPTIMIZER_VERSION % 1000 / 10));
   Feedback feedback;
   Mesh mesh = read_mesh(arguments().input, feedback);
   std::vector<Vec3f> points(mesh.points.size());

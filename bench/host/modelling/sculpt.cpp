@@ -1,14 +1,17 @@
 // The input is a cage, and the number the levels.
 #include "host/geometry/subdivision/subdivision.h"
 
+#include <fmt/core.h>
 #include <opensubdiv/far/stencilTableFactory.h>
 #include <opensubdiv/osd/cpuEvaluator.h>
+#include <opensubdiv/osd/ompEvaluator.h>
 
 #include <chrono>
 
 #include "bench/arguments.h"
 #include "host/formats/meshes/read_mesh.h"
 #include "host/modelling/sculpt/sculptor.h"
+#include "kernels/core/parallel.h"
 #include "tests/support/open_subdiv.h"
 
 namespace kigata::bench {
@@ -23,11 +26,41 @@ Cage input_cage() {
 
 int levels() { return static_cast<int>(arguments().number); }
 
+/// The sum of the points' squared lengths, which does not depend on their order. It shows that both programs
+/// computed the same points.
+template <class PointList>
+double checksum_of(const PointList& points) {
+  double sum = 0;
+  for (size_t i = 0; i < points.size(); ++i) sum += dot(points[i], points[i]);
+  return sum;
+}
+
+/// Building the stencils is not timed, for either program.
 void our_stencils(benchmark::State& state) {
   const Cage cage = input_cage();
   const Subdivision subdivision(cage, levels(), false);
   const Points points = points_from(cage.points, {});
   for ([[maybe_unused]] auto run : state) benchmark::DoNotOptimize(subdivision.evaluate(points));
+  state.counters["check"] = checksum_of(subdivision.evaluate(points));
+}
+
+/// Applies `count` stencils from `first` on, with OpenSubdiv's serial evaluator or, on more threads, its
+/// OpenMP one.
+void apply_peer_stencils(const far::StencilTable& table, size_t first, int count, const Vec3f* source,
+                         Vec3f* target) {
+  namespace osd = OpenSubdiv::Osd;
+  const osd::BufferDescriptor layout(0, 3, 3);
+  const int* const sizes = &table.GetSizes()[first];
+  if (thread_count() > 1) {
+    osd::OmpEvaluator::EvalStencils(&source->x, layout, &target->x, layout, sizes, &table.GetOffsets()[first],
+                                    table.GetControlIndices().data(), table.GetWeights().data(), 0, count);
+    return;
+  }
+  // The serial one reads indices and weights in sequence, and not through the offsets.
+  const int offset = table.GetOffsets()[first];
+  osd::CpuEvaluator::EvalStencils(&source->x, layout, &target->x, layout, sizes, table.GetOffsets().data(),
+                                  table.GetControlIndices().data() + offset,
+                                  table.GetWeights().data() + offset, 0, count);
 }
 
 /// With one table for the last level, or like ours with one for each.
@@ -41,22 +74,23 @@ void peer_stencils(benchmark::State& state, bool level_by_level) {
   const std::unique_ptr<const far::StencilTable> table(far::StencilTableFactory::Create(*refiner, options));
   std::vector<Vec3f> points(static_cast<size_t>(refiner->GetNumVerticesTotal()));
   for (size_t i = 0; i < cage.points.size(); ++i) points[i] = cage.points[i].as<float>();
-  const OpenSubdiv::Osd::BufferDescriptor layout(0, 3, 3);
+  OpenSubdiv::Osd::OmpEvaluator::SetNumThreads(static_cast<int>(thread_count()));
+  std::span<const Vec3f> result;
   for ([[maybe_unused]] auto run : state) {
     Vec3f* source = points.data();
     for (int level = level_by_level ? 1 : levels(), first = 0; level <= levels(); ++level) {
       Vec3f* const target = source + refiner->GetLevel(level_by_level ? level - 1 : 0).GetNumVertices();
       const int count = refiner->GetLevel(level).GetNumVertices();
-      const int offset = table->GetOffsets()[static_cast<size_t>(first)];
-      OpenSubdiv::Osd::CpuEvaluator::EvalStencils(
-          &source->x, layout, &target->x, layout, table->GetSizes().data() + first,
-          table->GetOffsets().data(), table->GetControlIndices().data() + offset,
-          table->GetWeights().data() + offset, 0, count);
+      apply_peer_stencils(*table, static_cast<size_t>(first), count, source, target);
+      result = {target, static_cast<size_t>(count)};
       source = target;
       first += count;
     }
     benchmark::ClobberMemory();
   }
+  state.counters["check"] = checksum_of(result);
+  state.SetLabel(fmt::format("OpenSubdiv {}.{}.{}", OPENSUBDIV_VERSION_MAJOR, OPENSUBDIV_VERSION_MINOR,
+                             OPENSUBDIV_VERSION_PATCH));
 }
 
 std::array<Handle, 1> pull_at(const Cage& cage, size_t number, double distance) {
