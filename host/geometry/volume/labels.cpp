@@ -16,6 +16,7 @@ struct LabelledRun {
   Run run;
 };
 
+/// Labels that were stored as floats, or with a rescale, may be a little off their whole number.
 int64_t label_of(double value) {
   constexpr double largest_exact = 9e15;
   if (std::isnan(value)) return 0;
@@ -117,6 +118,25 @@ std::map<int64_t, Runs> find_label_runs(Volume& volume, std::optional<int64_t> o
     }
   });
   return labels;
+}
+
+std::optional<Runs> find_mask_runs(Volume& volume) {
+  const VolumeHeader& header = volume.header();
+  HostBuffer<std::byte> voxels(header.slice_bytes());
+  Runs runs;
+  int64_t inside = 0;
+  for (uint32_t slice = 0; slice < header.geometry.size.z; ++slice) {
+    volume.read(slice, voxels);
+    const std::vector<LabelledRun> found = visit_voxel_type(header.type, [&](auto zero) {
+      return runs_in_slice(voxels_as<decltype(zero)>(voxels), header, slice, std::nullopt);
+    });
+    for (const auto& [label, run] : found) {
+      if (label < 0 || (inside != 0 && label != inside)) return std::nullopt;
+      inside = label;
+      runs.push_back(run);
+    }
+  }
+  return runs;
 }
 
 VolumePtr mask_of(Runs runs, const Geometry& geometry) {

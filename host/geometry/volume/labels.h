@@ -2,6 +2,7 @@
 // what its extent does, however many labels there are.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -12,20 +13,27 @@
 
 namespace kigata {
 
+/// More than any atlas has, and fewer than the grey values of a 16-bit scan.
 inline constexpr size_t max_labels = 20'000;
 
-/// Consecutive voxels of one row.
+/// Consecutive voxels of one row, from `column` on.
 struct Run {
   uint16_t slice, row, column, length;
 };
 
-/// Sorted by slice, row and column.
+/// Sorted by slice, row and column. No two share a voxel.
 using Runs = std::vector<Run>;
 
-/// The runs of each value but zero; with `only`, of that value alone. Refuses values that are not whole.
+/// The runs of each value but zero; with `only`, of that value alone. Throws InputError for values that are
+/// not whole, for more than `max_labels` of them, and for more runs than fit the job's memory.
 std::map<int64_t, Runs> find_label_runs(Volume& volume, std::optional<int64_t> only, Job& job);
 
-/// 1 in the runs and 0 elsewhere, cropped to them with a voxel to spare.
+/// The runs of a volume that holds 0 and at most one positive value; nothing, and soon, for any other. It
+/// reads a slice at a time on the calling thread, so that many masks can be read side by side. Throws
+/// InputError for values that are not whole.
+std::optional<Runs> find_mask_runs(Volume& volume);
+
+/// 1 in the runs and 0 elsewhere, cropped to them with a voxel to spare. There must be at least one run.
 VolumePtr mask_of(Runs runs, const Geometry& geometry);
 
 /// The space that the voxels fill, in cubic millimetres.

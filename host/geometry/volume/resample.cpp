@@ -5,6 +5,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/primitives/box.h"
+#include "host/geometry/volume/meaning.h"
 #include "host/geometry/volume/slabs.h"
 #include "host/geometry/volume/views.h"
 #include "kernels/core/parallel.h"
@@ -99,6 +100,15 @@ HostBuffer<std::byte> rounded_to_int16(std::span<const float> values) {
   return bytes;
 }
 
+/// Blending label numbers would invent others, so a label map must be known even if its file does not say.
+VolumePtr marked_if_labels(const VolumePtr& volume, Job& job) {
+  if (volume->header().content != Content::unknown) return volume;
+  const Interpretation values = interpret_values(volume, job);
+  VolumeHeader header = volume->header();
+  if (values.meaning == Meaning::labels) header.content = Content::labels;
+  return with_header(values.volume, std::move(header));
+}
+
 }  // namespace
 
 Geometry upright_grid(const Geometry& geometry, double step) {
@@ -119,11 +129,16 @@ double step_for(const Geometry& geometry, double voxels) {
   }
 }
 
-VolumePtr resample(const VolumePtr& volume, const Geometry& grid, Job& job) {
+VolumePtr resample(const VolumePtr& original, const Geometry& grid, Job& job) {
+  if (original->geometry().size.z < 2)
+    throw InputError("it is a single slice, and a stack of them is needed.");
+  const VolumePtr volume = marked_if_labels(original, job);
   const VolumeHeader& source = volume->header();
-  if (source.geometry.size.z < 2) throw InputError("it is a single slice, and a stack of them is needed.");
-  VolumeHeader header{
-      .geometry = grid, .type = VoxelType::float32, .content = source.content, .segments = source.segments};
+  VolumeHeader header{.geometry = grid,
+                      .type = VoxelType::float32,
+                      .content = source.content,
+                      .segments = source.segments,
+                      .value_unit = source.value_unit};
   std::erase_if(header.segments, [](const Segment& segment) { return segment.layer > 0; });
   if (source.layers > 1)
     job.feedback.warn("Its segments overlap, and only the first layer of them was kept.");

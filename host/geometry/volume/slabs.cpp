@@ -10,11 +10,7 @@ namespace kigata {
 namespace {
 
 uint32_t slices_per_slab(const VolumeHeader& header, uint64_t budget) {
-  if (4 * header.slice_bytes() > budget) {
-    throw InputError(
-        "working on slices this large needs at least {} of memory, and the limit is {}. Raise --memory.",
-        describe_byte_count(4 * header.slice_bytes()), describe_byte_count(budget));
-  }
+  check_slices_fit(header, budget);
   // More than this gains nothing: threads are busy, and fresh pages cost more than reused ones.
   const uint64_t ample = std::max<uint64_t>(uint64_t{64} << 20, 16 * thread_count() * header.slice_bytes());
   const uint64_t slices = std::max<uint64_t>(std::min(ample, budget / 4) / header.slice_bytes(), 2);
@@ -22,6 +18,20 @@ uint32_t slices_per_slab(const VolumeHeader& header, uint64_t budget) {
 }
 
 }  // namespace
+
+void check_slices_fit(const VolumeHeader& header, uint64_t memory) {
+  if (4 * header.slice_bytes() > memory) {
+    throw InputError(
+        "working on slices this large needs at least {} of memory, and the limit is {}. Raise --memory.",
+        describe_byte_count(4 * header.slice_bytes()), describe_byte_count(memory));
+  }
+}
+
+VolumePtr load_if_it_fits(VolumePtr volume, Job& job) {
+  if (volume->header().bytes() > job.memory / 4) return volume;
+  const Feedback::Timer timer(job.feedback, "read");
+  return load_volume(volume);
+}
 
 Slab Slab::part(uint32_t offset, uint32_t slices) const {
   const size_t slice_bytes = voxels.size() / count;

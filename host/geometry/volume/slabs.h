@@ -1,3 +1,4 @@
+// Passes over a volume that may be larger than memory, some slices at a time.
 #pragma once
 
 #include <cstdint>
@@ -19,11 +20,20 @@ struct Slab {
   Slab part(uint32_t offset, uint32_t slices) const;
 };
 
+/// With `one_slice`, each slab starts with the last slice of the one before, so that every cell lies in a
+/// slab.
 enum class SlabOverlap : uint8_t { none, one_slice };
 
 /// Passes over a volume in slabs that fit the job's memory, and shows the progress of `task`. Each slice is
-/// read once. A slab's memory is reused for the next.
+/// read once. A slab's memory is reused for the next. A volume that is in memory is one slab.
 void for_each_slab(Volume& volume, SlabOverlap overlap, Job& job, std::string_view task,
                    const std::function<void(const Slab&)>& visit);
+
+/// Throws InputError, as `for_each_slab` does, if `memory` bytes are too few to work on slices of this size.
+void check_slices_fit(const VolumeHeader& header, uint64_t memory);
+
+/// For work that passes over a volume more than once: loads it if it takes at most a quarter of the job's
+/// memory, and otherwise returns it as it is.
+VolumePtr load_if_it_fits(VolumePtr volume, Job& job);
 
 }  // namespace kigata

@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include "host/geometry/volume/histogram.h"
 #include "host/geometry/volume/slabs.h"
 #include "kernels/core/parallel.h"
 
@@ -68,6 +69,7 @@ Totals total_of(std::span<const T> values, const auto& counts) {
              : Totals{static_cast<double>(low), static_cast<double>(high), static_cast<double>(sum), count};
 }
 
+/// Totals, and whether any value lies strictly between the least and the greatest.
 struct ValueTotals {
   Totals totals;
   bool has_third_value = false;
@@ -94,39 +96,14 @@ struct Moments {
   }
 };
 
-struct Histogram {
+struct BinCounts {
   static constexpr size_t bins = 1024;
   std::vector<uint64_t> counts = std::vector<uint64_t>(bins);
 
-  void operator+=(const Histogram& other) {
+  void operator+=(const BinCounts& other) {
     std::ranges::transform(counts, other.counts, counts.begin(), std::plus());
   }
 };
-
-/// In bins. Where several splits are equally good, across a gap in the values, their middle.
-double best_split(const std::vector<uint64_t>& counts) {
-  double total = 0;
-  double total_moment = 0;
-  for (size_t bin = 0; bin < counts.size(); ++bin) {
-    total += static_cast<double>(counts[bin]);
-    total_moment += static_cast<double>(bin * counts[bin]);
-  }
-  double below = 0;
-  double moment = 0;
-  double best = -1;
-  size_t first = 0;
-  size_t last = 0;
-  for (size_t bin = 0; bin + 1 < counts.size(); ++bin) {
-    below += static_cast<double>(counts[bin]);
-    moment += static_cast<double>(bin * counts[bin]);
-    if (below == 0 || below == total) continue;
-    const double variance = std::pow(total_moment * below - moment * total, 2) / (below * (total - below));
-    if (variance > best) first = bin;
-    if (variance >= best) last = bin;
-    best = std::max(best, variance);
-  }
-  return static_cast<double>(first + last) / 2 + 1;
-}
 
 }  // namespace
 
@@ -181,20 +158,30 @@ ValueSurvey survey_values(Volume& volume, Job& job) {
           !found.has_third_value && found.totals.low < found.totals.high};
 }
 
+InputError no_measured_voxels() {
+  return InputError("every voxel is padding or not a number, so there is nothing to mesh.");
+}
+
 double otsu_threshold(Volume& volume, Interval range, Job& job) {
   const VolumeHeader& header = volume.header();
-  const double bin_width = range.high / Histogram::bins - range.low / Histogram::bins;
+  const double bin_width = range.high / BinCounts::bins - range.low / BinCounts::bins;
   if (!(bin_width > 0)) return range.low;
-  const auto histogram = sum_slices<Histogram>(volume, job, [&](auto values, uint32_t) {
-    Histogram found;
+  const auto binned = sum_slices<BinCounts>(volume, job, [&](auto values, uint32_t) {
+    BinCounts found;
     for (const double value : values) {
       const double bin = (header.rescale.real(value) - range.low) / bin_width;
       if (!std::isfinite(bin) || (header.padding && header.padding->contains(value))) continue;
-      ++found.counts[static_cast<size_t>(std::clamp(bin, 0.0, Histogram::bins - 1.0))];
+      ++found.counts[static_cast<size_t>(std::clamp(bin, 0.0, BinCounts::bins - 1.0))];
     }
     return found;
   });
-  return range.low + bin_width * best_split(histogram.counts);
+  std::vector<ValueCount> by_bin;
+  for (size_t bin = 0; bin < BinCounts::bins; ++bin) {
+    if (binned.counts[bin] > 0)
+      by_bin.push_back({static_cast<double>(bin), static_cast<double>(binned.counts[bin])});
+  }
+  if (by_bin.empty()) throw no_measured_voxels();
+  return range.low + bin_width * (Histogram(std::move(by_bin)).otsu_threshold() + 0.5);
 }
 
 }  // namespace kigata

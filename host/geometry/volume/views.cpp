@@ -35,6 +35,8 @@ class SliceView : public Volume {
     }
   }
 
+  bool is_sequential() const final { return source_->is_sequential(); }
+
  protected:
   const Volume& source() const { return *source_; }
 
@@ -84,6 +86,21 @@ class RealView final : public SliceView {
   double factor_;
 };
 
+class ForegroundView final : public SliceView {
+ public:
+  ForegroundView(VolumeHeader header, VolumePtr source)
+      : SliceView(std::move(header), std::move(source), 0) {}
+
+ private:
+  void convert(std::span<const std::byte> from, std::span<std::byte> to) const override {
+    const Rescale rescale = source().header().rescale;
+    visit_voxel_type(source().header().type, [&](auto zero) {
+      std::ranges::transform(voxels_as<decltype(zero)>(from), to.begin(),
+                             [&](double value) { return std::byte{std::abs(rescale.real(value)) > 0}; });
+    });
+  }
+};
+
 class ReheadedView final : public Volume {
  public:
   ReheadedView(VolumeHeader header, VolumePtr source)
@@ -91,6 +108,7 @@ class ReheadedView final : public Volume {
 
   void read(uint32_t first, std::span<std::byte> slices) override { source_->read(first, slices); }
   const HostBuffer<std::byte>* voxels() const override { return source_->voxels(); }
+  bool is_sequential() const override { return source_->is_sequential(); }
   VolumePtr layer(uint32_t index) const override { return with_header(source_->layer(index), header()); }
 
  private:
@@ -106,9 +124,17 @@ VolumePtr cropped_view(VolumePtr source, VoxelBox box) {
 }
 
 VolumePtr real_view(VolumePtr source, double factor) {
-  VolumeHeader header{
-      .geometry = source->geometry(), .type = VoxelType::float32, .content = source->header().content};
+  VolumeHeader header{.geometry = source->geometry(),
+                      .type = VoxelType::float32,
+                      .content = source->header().content,
+                      .segments = source->header().segments,
+                      .value_unit = source->header().value_unit};
   return std::make_shared<RealView>(std::move(header), std::move(source), factor);
+}
+
+VolumePtr foreground_view(VolumePtr source) {
+  VolumeHeader header{.geometry = source->geometry(), .type = VoxelType::uint8};
+  return std::make_shared<ForegroundView>(std::move(header), std::move(source));
 }
 
 VolumePtr with_header(VolumePtr source, VolumeHeader header) {

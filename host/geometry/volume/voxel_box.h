@@ -1,3 +1,4 @@
+// From a box in the patient to the voxels that cover it.
 #pragma once
 
 #include <optional>
@@ -6,7 +7,8 @@
 
 namespace kigata {
 
-/// The voxels that shape the surface between two corners in the patient; nothing if there are none.
+/// The voxels that shape the surface between two corners in LPS millimetres, with a few to spare;
+/// nothing if there are none.
 std::optional<VoxelBox> voxels_round(const Geometry& geometry, Vec3d low, Vec3d high);
 
 }  // namespace kigata

@@ -9,6 +9,7 @@
 namespace kigata {
 namespace {
 
+/// A rough estimate, by which `Devices` judges whether a GPU would repay starting it.
 double cpu_seconds(const Level& level) {
   constexpr double voxels_per_second = 1e9;
   return static_cast<double>(level.volume->geometry().size.voxels()) / voxels_per_second;

@@ -7,21 +7,25 @@
 
 namespace kigata {
 
+/// What is known of a surface that was never held whole.
 struct SurfaceTotals {
   uint64_t vertices = 0;
   uint64_t triangles = 0;
   Measures measures;
 };
 
-/// Within the job's memory, whatever the size of the volume or its surface. Refuses an empty surface.
+/// Hands the surface to `sink` slab by slab, within the job's memory, whatever the size of the volume or its
+/// surface. Throws InputError for an empty surface.
 SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink);
 
 /// What needs the whole volume at once.
 struct WholeSurfaceOptions {
   bool polygons = false;  ///< Also give the native faces of three to seven sides.
-  bool relax = false;     ///< Apply the paper's relaxation.
+  bool relax = false;     ///< Apply the relaxation of Nagae, Agui and Nagahashi.
 };
 
+/// The whole surface, with its `space` not yet set. Throws InputError if it is empty or exceeds the job's
+/// memory.
 Mesh extract_surface(const Level& level, WholeSurfaceOptions options, Job& job);
 
 }  // namespace kigata

@@ -41,6 +41,7 @@ Mesh smooth_mesh(Mesh mesh, int rounds, std::optional<double> most_move, Job& jo
 
 Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::optional<double> volume,
                           Job& job) {
+  // Smoothing, and the swelling that then restores the volume, together stay under half a voxel.
   constexpr double most_voxels = 0.42;
   constexpr double most_swell_voxels = 0.07;
   const Vec3d u = geometry.column_step;

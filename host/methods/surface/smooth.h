@@ -1,3 +1,5 @@
+// Smoothing that keeps the enclosed volume: neighbouring vertices trade volume by their difference in
+// curvature. The kernel is in kernels/relax; this sets its limits from the mesh or the voxels.
 #pragma once
 
 #include <optional>
@@ -8,11 +10,11 @@
 
 namespace kigata {
 
-/// Smooths without shrinking. Borders stay. `most_move` is in millimetres along each axis.
+/// Smooths without shrinking. Borders stay. No vertex moves more than `most_move` millimetres along an axis.
 Mesh smooth_mesh(Mesh mesh, int rounds, std::optional<double> most_move, Job& job);
 
 /// Smooths a volume's surface. No vertex moves past the middle of the next voxel, so thin parts survive. The
-/// result encloses `volume`, or else as much as before.
+/// result encloses `volume` cubic millimetres, or else as much as before.
 Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::optional<double> volume,
                           Job& job);
 

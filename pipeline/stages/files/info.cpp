@@ -1,5 +1,6 @@
 #include "host/geometry/mesh/check.h"
 #include "host/geometry/rays/crossings.h"
+#include "host/geometry/volume/slabs.h"
 #include "host/geometry/volume/statistics.h"
 #include "pipeline/stages/common/lattice_data.h"
 #include "pipeline/stages/stages.h"
@@ -35,6 +36,8 @@ void report_values(Volume& volume, const InfoOptions& options, Context& context)
   if (statistics.not_finite > 0) report["not_finite"] = statistics.not_finite;
   if (const std::optional<Interval>& padding = volume.header().padding)
     report["padding"] = volume.header().rescale.real(padding->low);
+  if (volume.header().content == Content::hounsfield) report["unit"] = "HU";
+  if (!volume.header().value_unit.empty()) report["unit"] = volume.header().value_unit;
   if (!options.above) return;
   const BrightVoxels bright = voxels_above(volume, *options.above, context.job);
   report["above"] = {{"count", bright.count},
@@ -43,10 +46,7 @@ void report_values(Volume& volume, const InfoOptions& options, Context& context)
 }
 
 void describe_volume(OpenedVolume& opened, const InfoOptions& options, Context& context) {
-  if (options.above && opened.volume->header().bytes() <= context.job.memory / 4) {
-    const Feedback::Timer timer(context.job.feedback, "read");
-    opened.volume = load_volume(opened.volume);
-  }
+  if (options.above) opened.volume = load_if_it_fits(opened.volume, context.job);
   Json& report = context.report;
   report["format"] = opened.format;
   report_geometry(opened.volume->geometry(), report);
@@ -58,7 +58,9 @@ void describe_volume(OpenedVolume& opened, const InfoOptions& options, Context& 
                                 {"description", series.description},
                                 {"dims", to_json_array(series.size)},
                                 {"localizer", series.is_localizer},
-                                {"uid", series.uid}});
+                                {"uid", series.uid},
+                                {"kind", series.kind},
+                                {"acquisition", series.acquisition}});
   }
   for (const Segment& segment : opened.volume->header().segments)
     report["labels"].push_back({{"value", segment.value}, {"name", segment.name}});

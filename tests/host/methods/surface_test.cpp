@@ -55,7 +55,10 @@ TEST(Level, IsBoneForACtAndOtsusForAnythingElse) {
 
 TEST(Level, WarnsOfAPresetOnValuesThatAreNotHounsfieldUnits) {
   Job job;
-  choose_level(two_tissues(50, 500), "bone", job);
+  choose_level(two_tissues(50, 500), "bone",
+               job);  // Muscle and bone, in a CT that is cropped to hold no air.
+  EXPECT_TRUE(job.feedback.warnings().empty());
+  choose_level(two_tissues(200, 900), "bone", job);
   EXPECT_THAT(job.feedback.warnings(), Contains(HasSubstr("assumes Hounsfield units")));
 }
 
