@@ -3,12 +3,13 @@
 import argparse
 
 from bench import harness
-from bench.pipeline import batch, glasses, large, lattice, legs, sculpt, server, simplify, surface
+from bench.pipeline import batch, glasses, large, lattice, legs, sculpt, server, simplify, surface, tiff
 
 TABLES = {
     "extract": surface.extraction,
     "process": surface.whole_process,
     "dicom": surface.dicom_to_stl,
+    "tiff": tiff.stack_to_mesh,
     "large": large.streaming,
     "simplify": simplify.simplification,
     "legs": legs.speed,

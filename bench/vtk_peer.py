@@ -71,6 +71,24 @@ def dicom_to_stl(folder: str, iso: str, output: str) -> Job:
     return lambda: write(vtk.vtkSTLWriter(), flying_edges(read(vtk.vtkDICOMImageReader(), folder), iso), output)
 
 
+def tiff_to_ply(path: str, iso: str, output: str) -> Job:
+    """A TIFF of many pages, or a folder with one for each slice."""
+
+    def job() -> Any:
+        reader = vtk.vtkTIFFReader()
+        if Path(path).is_dir():
+            names = vtk.vtkStringArray()
+            for name in sorted(Path(path).iterdir()):
+                names.InsertNextValue(str(name))
+            reader.SetFileNames(names)
+        else:
+            reader.SetFileName(path)
+        reader.Update()
+        return write(vtk.vtkPLYWriter(), flying_edges(reader.GetOutput(), iso), output)
+
+    return job
+
+
 def decimate(path: str, triangles: str, output: str) -> Job:
     """It uses one thread. Reading the mesh is not timed, but writing the result is."""
     mesh = read(vtk.vtkPLYReader(), path)

@@ -27,6 +27,7 @@ add_custom_target(packaged ALL DEPENDS "${generated}/_stages.py" kigata_library)
 set(modules kigata_archive kigata_drawing kigata_level_set kigata_rays kigata_server dicom-worker vdb-worker)
 set(template "${KIGATA_MODULE_FOLDER}/legs.obj" "${KIGATA_MODULE_FOLDER}/legs.json"
              "${KIGATA_MODULE_FOLDER}/arm.obj" "${KIGATA_MODULE_FOLDER}/arm.json")
+list(APPEND modules kigata_codecs kigata_xml image-worker)
 
 install(TARGETS kigata DESTINATION bin COMPONENT kigata)
 install(TARGETS kigata_library EXPORT kigata DESTINATION lib COMPONENT kigata)

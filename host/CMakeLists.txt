@@ -36,6 +36,19 @@ kigata_worker(dicom formats/dicom/gdcm_tags.cpp formats/dicom/gdcm_worker.cpp)
 target_link_libraries(dicom-worker PRIVATE kigata_formats import::gdcmMSFF import::gdcmDSED import::gdcmCommon)
 kigata_compile_by_folder(dicom-worker)
 
+kigata_module(codecs formats/codecs/codecs_module.cpp)
+target_link_libraries(kigata_codecs PRIVATE kigata_formats import::blosc import::isal import::lz4 import::lzma import::zstd)
+
+kigata_module(xml formats/xml/xml_module.cpp)
+target_link_libraries(kigata_xml PRIVATE kigata_formats import::pugixml)
+
+# The decoders are a library of their own, so that the fuzzers can run them without a worker.
+add_library(image_decoders STATIC formats/images/bmp_decoder.cpp formats/images/png_decoder.cpp formats/images/tiff_decoder.cpp)
+target_link_libraries(image_decoders PUBLIC kigata_formats PRIVATE import::png import::tiff)
+kigata_compile_by_folder(image_decoders)
+kigata_worker(image formats/images/image_worker.cpp)
+target_link_libraries(image-worker PRIVATE image_decoders)
+
 kigata_worker(vdb formats/volumes/vdb_worker.cpp)
 target_link_libraries(vdb-worker PRIVATE kigata_formats import::openvdb)
 # Its time is in decompression and copying, and OpenVDB's templates compile much faster.

@@ -12,7 +12,8 @@ kigata_compile_by_folder(test_support)
 
 # Every parser with a sample file of its format, for the formats' tests and the fuzzers.
 add_library(test_parsers STATIC EXCLUDE_FROM_ALL support/parsers.cpp support/samples.cpp)
-target_link_libraries(test_parsers PUBLIC test_support kigata_modelling)
+target_link_libraries(test_parsers PUBLIC test_support kigata_modelling image_decoders)
+add_dependencies(test_parsers kigata_codecs kigata_xml)
 target_compile_options(test_parsers PRIVATE -O0)
 kigata_compile_by_folder(test_parsers)
 
@@ -50,7 +51,8 @@ target_link_libraries(write_seeds PRIVATE test_parsers)
 add_custom_target(fuzzers DEPENDS write_seeds)
 
 if(KIGATA_FUZZ)
-  foreach(parser ply stl obj off glb pcd table nifti nrrd metaimage dicom_deflate dicom_stacks lattice)
+  foreach(parser vtk vtk_image mgh zarr tiff png bmp tiff_description image_names colour_table
+                 ply stl obj off glb pcd table nifti nrrd metaimage dicom_deflate dicom_stacks lattice)
     add_executable(fuzz_${parser} fuzz/target.cpp)
     target_compile_definitions(fuzz_${parser} PRIVATE KIGATA_PARSER="${parser}")
     target_link_libraries(fuzz_${parser} PRIVATE test_parsers -fsanitize=fuzzer)

@@ -8,7 +8,9 @@
 #include "host/base/files/folder.h"
 #include "host/base/text/text.h"
 #include "host/formats/dicom/dicom.h"
+#include "host/formats/images/image_stack.h"
 #include "host/formats/meshes/read_mesh.h"
+#include "host/formats/zarr/zarr.h"
 #include "pipeline/core/csv.h"
 #include "pipeline/core/document.h"
 
@@ -22,9 +24,9 @@ bool is_table(const fs::path& path) {
 }
 
 bool has_known_ending(const fs::path& path) {
-  constexpr std::array endings{".nii",    ".nii.gz", ".hdr",    ".hdr.gz",  ".nrrd",    ".nhdr",
-                               ".mha",    ".mhd",    ".vdb",    ".lattice", ".zip",     ".tar",
-                               ".tar.gz", ".tgz",    ".tar.xz", ".tar.bz2", ".tar.zst", ".7z"};
+  constexpr std::array endings{".nii",    ".nii.gz",  ".hdr",     ".hdr.gz", ".nrrd", ".nhdr",   ".mha",
+                               ".mhd",    ".vdb",     ".lattice", ".zip",    ".tar",  ".tar.gz", ".tgz",
+                               ".tar.xz", ".tar.bz2", ".tar.zst", ".7z",     ".vti",  ".mgh",    ".mgz"};
   const std::string name = lower_case(path.filename().string());
   return (is_mesh_input(path) && !is_table(path)) ||
          std::ranges::any_of(endings, [&](const char* ending) { return name.ends_with(ending); });
@@ -94,9 +96,20 @@ class InputFinder {
     if (seen_.insert(fs::weakly_canonical(fs::absolute(path))).second) inputs.push_back(path);
   }
 
+  /// Slices beside a volume file are only pictures of it.
+  void add_images(const fs::path& folder, const std::set<fs::path>& entries) {
+    const auto is_volume = [](const fs::path& entry) {
+      return has_known_ending(entry) && !is_mesh_input(entry);
+    };
+    for (const fs::path& stack : image_volumes_in(folder)) {
+      if (stack != folder || std::ranges::none_of(entries, is_volume)) add(stack);
+    }
+  }
+
   /// A folder with DICOM files in it is one input, together with its subfolders.
   void add_folder(const fs::path& folder) {
     if (!visited_.insert(fs::canonical(folder)).second) return;
+    if (holds_zarr(DiskFolder(folder, false))) return add(folder);
     std::error_code error;
     const std::set<fs::path> entries(fs::directory_iterator(folder, error), fs::directory_iterator());
     if (error) throw NamedInputError("{}: {}.", folder.string(), error.message());
@@ -104,7 +117,11 @@ class InputFinder {
       return !is_hidden(entry.filename()) && fs::is_regular_file(entry) && !has_known_ending(entry) &&
              is_dicom_file(entry);
     });
-    if (is_study) add(folder);
+    if (is_study) {
+      add(folder);
+    } else {
+      add_images(folder, entries);
+    }
     for (const fs::path& entry : entries) {
       if (is_hidden(entry.filename()) || fs::equivalent(entry, skipped_, error)) continue;
       if (fs::is_directory(entry)) {

@@ -15,7 +15,8 @@ Reader reader_for(const std::filesystem::path& path) {
       {".ply", read_ply},         {".stl", read_stl},         {".obj", read_obj},
       {".off", read_off},         {".glb", read_glb},         {".pcd", read_pcd},
       {".xyz", read_point_table}, {".pts", read_point_table}, {".asc", read_point_table},
-      {".csv", read_point_table}, {".tsv", read_point_table}, {".txt", read_point_table}};
+      {".csv", read_point_table}, {".tsv", read_point_table}, {".txt", read_point_table},
+      {".vtk", read_vtk},         {".vtp", read_vtk},         {".vtu", read_vtk}};
   for (const auto& [extension, reader] : readers) {
     if (extension == extension_of(path)) return reader;
   }

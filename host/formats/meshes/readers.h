@@ -18,6 +18,9 @@ Mesh read_off(std::string_view bytes, Feedback& feedback);
 Mesh read_glb(std::string_view bytes, Feedback& feedback);
 Mesh read_pcd(std::string_view bytes, Feedback& feedback);
 
+/// VTK's legacy and XML formats, with polydata or an unstructured grid of faces.
+Mesh read_vtk(std::string_view bytes, Feedback& feedback);
+
 /// XYZ, PTS, ASC and CSV: a point a row.
 Mesh read_point_table(std::string_view bytes, Feedback& feedback);
 

@@ -4,7 +4,10 @@
 #include <array>
 
 #include "host/base/feedback/errors.h"
+#include "host/formats/options/spacing.h"
+#include "host/formats/volumes/slicer_segments.h"
 #include "host/formats/volumes/text_header.h"
+#include "host/formats/volumes/value_note.h"
 
 namespace kigata {
 namespace {
@@ -93,6 +96,7 @@ VolumePtr open_metaimage(const FileInFolder& file, const VolumeReadOptions& opti
 
   VolumeHeader header{.geometry = read_geometry(fields, sizes, options, feedback), .type = type.type};
   if (fields.text({"Modality"}) == "MET_MOD_MR") header.content = Content::other_intensity;
+  apply_value_note(fields.text({"KigataValues"}).value_or(""), header);
 
   StoredData data = locate_metaimage_data(file, fields, lines);
   data.wide = type.wide;
@@ -101,25 +105,29 @@ VolumePtr open_metaimage(const FileInFolder& file, const VolumeReadOptions& opti
   if (channels > 1 && times != 1) throw InputError("it has both channels and time points. Save a 3D volume.");
   data.interleaved = channels > 1;
   choose_frame(data, channels * times, options, feedback);
+  if (data.frames == 1) header.segments = read_slicer_segments(fields, 1);
+  if (!header.segments.empty()) header.content = Content::labels;
   return open_stored_volume(std::move(header), std::move(data));
 }
 
 std::string metaimage_header(const VolumeHeader& header) {
   const Geometry& geometry = header.geometry;
   const auto words = [](Vec3d v) { return fmt::format("{} {} {}", v.x, v.y, v.z); };
+  const std::string note = value_note(header);
   const Vec3d slice_step = geometry.mean_slice_step();
   return fmt::format(
       "ObjectType = Image\nNDims = 3\nBinaryData = True\nBinaryDataByteOrderMSB = False\nCompressedData = "
       "False\n"
       "TransformMatrix = {} {} {}\nOffset = {}\nElementSpacing = {}\nDimSize = {} {} {}\nElementType = "
-      "{}\nElementDataFile = LOCAL\n",
+      "{}\n{}{}ElementDataFile = LOCAL\n",
       words(normalized(geometry.column_step)), words(normalized(geometry.row_step)),
       words(normalized(slice_step)), words(geometry.slice_origins[0]),
       words({length(geometry.column_step), length(geometry.row_step), length(slice_step)}), geometry.size.x,
       geometry.size.y, geometry.size.z,
-      std::ranges::find(metaimage_types, header.type, [](const auto& entry) {
-        return entry.second.type;
-      })->first);
+      std::ranges::find(metaimage_types, header.type, [](const auto& entry) { return entry.second.type; })
+          ->first,
+      note.empty() ? "" : fmt::format("KigataValues = {}\n", note),
+      slicer_segment_lines(header.segments, " = "));
 }
 
 }  // namespace kigata

@@ -10,6 +10,7 @@
 
 namespace kigata {
 
+/// Coordinates are LPS millimetres, as in ITK. Channels and time points are frames. Throws InputError.
 VolumePtr open_metaimage(const FileInFolder& file, const VolumeReadOptions& options, Feedback& feedback);
 
 /// What precedes the voxels in a .mha file. The geometry must be regular, and the values real.

@@ -9,7 +9,10 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
+#include "host/formats/labels/caret_labels.h"
+#include "host/formats/options/spacing.h"
 #include "host/formats/volumes/stored_volume.h"
+#include "host/formats/volumes/value_note.h"
 
 namespace kigata {
 namespace {
@@ -56,6 +59,8 @@ struct NiftiFields {
   bool is_labels = false;
   bool is_one_file = false;
   bool big_endian = false;
+  size_t header_bytes = 0;
+  std::string description;
   std::optional<Affine> sform, qform;
   std::optional<Vec3d> spm_origin;
 };
@@ -68,6 +73,8 @@ NiftiFields fields_of(const Header& header, bool is_nifti) {
     fields.dim[static_cast<size_t>(i)] = i <= header.dim[0] ? static_cast<double>(header.dim[i]) : 1;
   fields.voxel_size = {header.pixdim[1], header.pixdim[2], header.dim[0] < 3 ? 1 : header.pixdim[3]};
   fields.data_type = header.datatype;
+  fields.header_bytes = sizeof(header);
+  fields.description.assign(std::begin(header.descrip), std::ranges::find(header.descrip, '\0'));
   fields.data_offset = static_cast<double>(header.vox_offset);
   if (std::isnormal(header.scl_slope))
     fields.rescale = {header.scl_slope, std::isfinite(header.scl_inter) ? header.scl_inter : 0};
@@ -126,6 +133,35 @@ NiftiFields read_nifti_fields(const InputFile& file) {
   return fields;
 }
 
+/// The label table in an extension, if there is one. Extensions follow the header and four bytes of which the
+/// first says that there are any. Each starts with its size and a code.
+std::vector<Segment> segments_in_extensions(const InputFile& file, const NiftiFields& fields,
+                                            Feedback& feedback) {
+  constexpr double most_bytes = 16 << 20;
+  const double end = fields.is_one_file
+                         ? fields.data_offset
+                         : static_cast<double>(largest_expansion(file.size(), Compression::gzip));
+  std::string bytes(static_cast<size_t>(std::min(end, most_bytes)), '\0');
+  const Compression compression = is_gzip(file) ? Compression::gzip : Compression::none;
+  bytes.resize(open_stream(file, compression)->read_up_to(std::as_writable_bytes(std::span(bytes))));
+  if (bytes.size() <= fields.header_bytes + 4 || bytes[fields.header_bytes] == 0) return {};
+
+  constexpr size_t size_and_code = 8;
+  for (std::string_view rest = std::string_view(bytes).substr(fields.header_bytes + 4);
+       rest.size() > size_and_code;) {
+    const size_t size = load<uint32_t>(rest.data(), fields.big_endian);
+    if (size < size_and_code || size > rest.size()) break;
+    const std::string_view extension = rest.substr(size_and_code, size - size_and_code);
+    try {
+      if (has_caret_labels(extension)) return read_caret_labels(extension);
+    } catch (const InputError& error) {
+      feedback.warn(fmt::format("The names of its labels were left out: {}", error.what()));
+    }
+    rest.remove_prefix(size);
+  }
+  return {};
+}
+
 bool agree(const Affine& a, const Affine& b, Vec3d size) {
   const double tolerance = 0.1 * std::min({length(a.steps[0]), length(a.steps[1]), length(a.steps[2])});
   return std::ranges::all_of(std::array<Vec3d, 4>{{{}, {size.x, 0, 0}, {0, size.y, 0}, {0, 0, size.z}}},
@@ -172,6 +208,55 @@ InputFile voxel_file(const FileInFolder& file, const NiftiFields& fields) {
       "the voxels of this header belong in an .img file of the same name. Put it beside the header.");
 }
 
+/// Sets the sform, which holds any grid. Also sets the qform, and returns true, unless the grid is sheared,
+/// which a qform cannot be. ITK needs the qform for a grid that is square only to within rounding.
+bool set_forms(const Geometry& ras, nifti_1_header& out) {
+  const Affine exact{{ras.column_step, ras.row_step, ras.mean_slice_step()}, ras.slice_origins[0]};
+  nifti_dmat44 matrix{};
+  for (size_t i = 0; i < 4; ++i) {
+    const Vec3f column = (i < 3 ? exact.steps[i] : exact.origin).as<float>();
+    matrix.m[0][i] = out.srow_x[i] = column.x;
+    matrix.m[1][i] = out.srow_y[i] = column.y;
+    matrix.m[2][i] = out.srow_z[i] = column.z;
+    if (i < 3) out.pixdim[i + 1] = length(column);
+  }
+  out.sform_code = NIFTI_XFORM_SCANNER_ANAT;
+  out.pixdim[0] = 1;
+
+  Vec3d rotation{};
+  double handedness = 1;
+  nifti_dmat44_to_quatern(matrix, &rotation.x, &rotation.y, &rotation.z, nullptr, nullptr, nullptr, nullptr,
+                          nullptr, nullptr, &handedness);
+  nifti_1_header with_qform = out;
+  with_qform.qform_code = NIFTI_XFORM_SCANNER_ANAT;
+  with_qform.pixdim[0] = static_cast<float>(handedness);
+  with_qform.quatern_b = static_cast<float>(rotation.x);
+  with_qform.quatern_c = static_cast<float>(rotation.y);
+  with_qform.quatern_d = static_cast<float>(rotation.z);
+  with_qform.qoffset_x = out.srow_x[3];
+  with_qform.qoffset_y = out.srow_y[3];
+  with_qform.qoffset_z = out.srow_z[3];
+  const std::optional<Affine> qform = fields_of(with_qform, true).qform;
+  if (qform && agree(exact, *qform, Vec3<uint32_t>{ras.size.x, ras.size.y, ras.size.z}.as<double>()))
+    out = with_qform;
+  // Near a half turn, a quaternion of floats is too coarse even for a square grid.
+  constexpr double most_cosine = 1e-4;  // What ITK allows.
+  const auto cosine = [&](size_t i) {
+    return std::abs(dot(normalized(exact.steps[i]), normalized(exact.steps[(i + 1) % 3])));
+  };
+  return out.qform_code != 0 || std::max({cosine(0), cosine(1), cosine(2)}) < most_cosine;
+}
+
+/// The four bytes after the header, and the label table if there is one. An extension's size is a multiple
+/// of 16.
+std::string extensions_for(const VolumeHeader& header) {
+  if (header.segments.empty()) return {0, 0, 0, 0};
+  std::string text = caret_labels_text(header.segments);
+  text.resize((text.size() + 8 + 15) / 16 * 16 - 8, ' ');
+  const std::array<uint32_t, 3> start{1, static_cast<uint32_t>(text.size() + 8), NIFTI_ECODE_CARET};
+  return std::string(bytes_of(start)) + text;
+}
+
 }  // namespace
 
 std::optional<FileInFolder> other_of_pair(const FileInFolder& file) {
@@ -203,6 +288,9 @@ VolumePtr open_nifti(const FileInFolder& file, const VolumeReadOptions& options,
       .type = type.type,
       .rescale = fields.rescale,
       .content = fields.is_labels ? Content::labels : Content::unknown};
+  if (!fields.is_labels) apply_value_note(fields.description, header);
+  header.segments = segments_in_extensions(file.open(), fields, feedback);
+  if (!header.segments.empty()) header.content = Content::labels;
 
   const InputFile voxels = voxel_file(file, fields);
   // A bare .img may begin with any bytes, gzip's included.
@@ -218,7 +306,7 @@ VolumePtr open_nifti(const FileInFolder& file, const VolumeReadOptions& options,
   return open_stored_volume(std::move(header), std::move(data));
 }
 
-std::string nifti_header(const VolumeHeader& header) {
+std::string nifti_header(const VolumeHeader& header, Feedback& feedback) {
   const Geometry ras = flip_lps_ras(header.geometry);
   if (std::max({ras.size.x, ras.size.y, ras.size.z}) > INT16_MAX) {
     throw InputError("NIfTI-1 holds at most {} voxels a side. Write .nrrd instead.", INT16_MAX);
@@ -230,24 +318,23 @@ std::string nifti_header(const VolumeHeader& header) {
   out.datatype = static_cast<int16_t>(
       std::ranges::find(data_types, header.type, [](const auto& entry) { return entry.second.type; })->first);
   out.bitpix = static_cast<int16_t>(8 * size_of(header.type));
-  out.vox_offset = sizeof(out) + 4;
+  const std::string extensions = extensions_for(header);
+  out.vox_offset = static_cast<float>(sizeof(out) + extensions.size());
   out.scl_slope = static_cast<float>(header.rescale.slope);
   out.scl_inter = static_cast<float>(header.rescale.intercept);
   out.intent_code = header.content == Content::labels ? NIFTI_INTENT_LABEL : NIFTI_INTENT_NONE;
   out.xyzt_units = NIFTI_UNITS_MM;
-  // No qform: it cannot hold a shear.
-  out.sform_code = NIFTI_XFORM_SCANNER_ANAT;
-  out.pixdim[0] = 1;
-  const std::array columns{ras.column_step, ras.row_step, ras.mean_slice_step(), ras.slice_origins[0]};
-  for (size_t i = 0; i < 4; ++i) {
-    const Vec3f column = columns[i].as<float>();
-    out.srow_x[i] = column.x;
-    out.srow_y[i] = column.y;
-    out.srow_z[i] = column.z;
-    if (i < 3) out.pixdim[i + 1] = length(column);
+  if (!set_forms(ras, out)) {
+    feedback.warn(
+        "The slices are tilted. The NIfTI file keeps that as a shear, but ITK and the programs built on it "
+        "refuse "
+        "such a file. For those, write .nrrd, or put the volume upright with 'kigata resample'.");
   }
+  const std::string note = header.content == Content::labels ? "" : value_note(header);
+  if (note.copy(out.descrip, sizeof(out.descrip) - 1) < note.size())
+    feedback.warn("The name of the values' unit was cut short, to fit NIfTI's header. .nrrd keeps it whole.");
   std::copy_n("n+1", 4, out.magic);
-  return std::string(bytes_of(out)) + std::string(4, '\0');
+  return std::string(bytes_of(out)) + extensions;
 }
 
 }  // namespace kigata

@@ -5,7 +5,11 @@
 #include <cmath>
 
 #include "host/base/feedback/errors.h"
+#include "host/formats/options/length_unit.h"
+#include "host/formats/options/spacing.h"
+#include "host/formats/volumes/slicer_segments.h"
 #include "host/formats/volumes/text_header.h"
+#include "host/formats/volumes/value_note.h"
 
 namespace kigata {
 namespace {
@@ -137,18 +141,31 @@ std::vector<std::optional<Vec3d>> axis_steps(const HeaderFields& fields, size_t 
   return steps;
 }
 
-double unit_mm(const HeaderFields& fields) {
-  std::string units = lower_case(fields.text({"space units", "units"}).value_or(""));
-  std::ranges::replace(units, '"', ' ');
-  const std::string_view unit = Words(units).next();
-  if (unit == "m" || unit.starts_with("met")) return 1000;
-  if (unit == "cm" || unit.starts_with("centim")) return 10;
-  if (unit == "um" || unit == "µm" || unit == "μm" || unit.starts_with("micro")) return 1e-3;
-  return unit == "nm" || unit.starts_with("nano") ? 1e-6 : 1;
+/// The millimetres in a unit along each coordinate. With a patient space, "space units" gives them; without,
+/// "units" gives one for each axis, of which those in space count.
+Vec3d units_mm(const HeaderFields& fields, const VolumeReadOptions& options) {
+  std::string text = fields.text({"space units", "units"}).value_or("");
+  std::ranges::replace_if(text, [](char c) { return c == '"' || c == ','; }, ' ');
+  std::vector<double> lengths;
+  std::string_view unknown;
+  for (const std::string_view unit : split_words(text)) {
+    if (const std::optional<double> millimetres = millimetres_in(unit)) {
+      lengths.push_back(*millimetres);
+    } else if (!is_no_unit(unit)) {
+      unknown = unit;
+    }
+  }
+  // Beside three lengths, an unknown unit is that of time or of the channels.
+  if (lengths.size() < 3 && !unknown.empty() && !options.spacing) {
+    throw InputError("its voxel size is in '{}', which is no known length. Give it in mm with --spacing.",
+                     printable(unknown));
+  }
+  lengths.resize(3, lengths.empty() ? 1 : lengths.back());
+  return {lengths[0], lengths[1], lengths[2]};
 }
 
 /// What to multiply each coordinate by for LPS millimetres.
-Vec3d scale_to_lps(const HeaderFields& fields, Feedback& feedback) {
+Vec3d scale_to_lps(const HeaderFields& fields, const VolumeReadOptions& options, Feedback& feedback) {
   const std::string space = lower_case(fields.text({"space"}).value_or(""));
   Vec3d signs{1, 1, 1};
   if (space.starts_with("ras") || space.starts_with("right-anterior-superior")) {
@@ -158,23 +175,8 @@ Vec3d scale_to_lps(const HeaderFields& fields, Feedback& feedback) {
   } else if (!space.starts_with("lps") && !space.starts_with("left-posterior-superior")) {
     feedback.warn("The header names no patient space. Its axes were taken as LPS, so check left and right.");
   }
-  return signs * unit_mm(fields);
-}
-
-/// Slicer before 4.11 gave each segment a layer of its own, and wrote neither layer nor value.
-std::vector<Segment> read_segments(const HeaderFields& pairs, uint32_t layers) {
-  std::vector<Segment> segments;
-  for (int64_t i = 0; pairs.text({fmt::format("Segment{}_ID", i), fmt::format("Segment{}_Name", i)}); ++i) {
-    const auto key = [&](std::string_view name) { return fmt::format("Segment{}_{}", i, name); };
-    Segment segment{
-        pairs.whole_number({key("LabelValue")}, INT32_MIN, INT32_MAX, 1),
-        static_cast<uint32_t>(pairs.whole_number({key("Layer")}, 0, layers - 1, i < layers ? i : 0)),
-        printable(pairs.text({key("Name"), key("ID")}).value_or(""), 200), std::nullopt};
-    if (const auto colour = pairs.numbers({key("Color")}, 3))
-      segment.colour = colour_from((*colour)[0], (*colour)[1], (*colour)[2], 1);
-    segments.push_back(std::move(segment));
-  }
-  return segments;
+  const Vec3d unit = units_mm(fields, options);
+  return {signs.x * unit.x, signs.y * unit.y, signs.z * unit.z};
 }
 
 InputFile after_lines(const InputFile& file, int64_t count) {
@@ -254,7 +256,7 @@ VolumePtr open_nrrd(const FileInFolder& file, const VolumeReadOptions& options, 
   const Axes axes = sort_axes(fields.required_numbers({"sizes"}, dimension),
                               axis_steps(fields, dimension, options, feedback));
 
-  const Vec3d scale = scale_to_lps(fields, feedback);
+  const Vec3d scale = scale_to_lps(fields, options, feedback);
   const auto to_lps = [&](Vec3d v) { return Vec3d{v.x * scale.x, v.y * scale.y, v.z * scale.z}; };
   const auto origin = parse_vectors(fields.text({"space origin"}).value_or(""));
   VolumeHeader header{.geometry = regular_geometry(
@@ -266,9 +268,10 @@ VolumePtr open_nrrd(const FileInFolder& file, const VolumeReadOptions& options, 
   StoredData data = locate_nrrd_data(file, text, type);
   data.interleaved = axes.frames_before != 1;
   VolumeReadOptions which = options;
-  if (text.pairs.text({"Segment0_ID", "Segment0_Name"})) which.frame = 0;  // The layers are all used.
+  if (has_slicer_segments(text.pairs)) which.frame = 0;  // The layers are all used.
   choose_frame(data, axes.frames_before * axes.frames_after, which, feedback);
-  header.segments = read_segments(text.pairs, data.frames);
+  apply_value_note(text.pairs.text({"kigata_values"}).value_or(""), header);
+  header.segments = read_slicer_segments(text.pairs, data.frames);
   if (!header.segments.empty()) {
     header.content = Content::labels;
     header.layers = data.frames;
@@ -279,22 +282,20 @@ VolumePtr open_nrrd(const FileInFolder& file, const VolumeReadOptions& options, 
 std::string nrrd_header(const VolumeHeader& header) {
   const Geometry& geometry = header.geometry;
   const auto vector = [](Vec3d v) { return fmt::format("({},{},{})", v.x, v.y, v.z); };
+  const bool has_layers = header.layers > 1;
   std::string text = fmt::format(
-      "NRRD0004\ntype: {}\ndimension: 3\nspace: left-posterior-superior\nsizes: {} {} {}\nspace directions: "
-      "{} {} {}\n"
-      "kinds: domain domain domain\nendian: little\nencoding: gzip\nspace origin: {}\n",
+      "NRRD0004\ntype: {}\ndimension: {}\nspace: left-posterior-superior\nsizes: {}{} {} {}\n",
       std::ranges::find(nrrd_types, header.type, [](const auto& entry) { return entry.second.type; })->first,
-      geometry.size.x, geometry.size.y, geometry.size.z, vector(geometry.column_step),
-      vector(geometry.row_step), vector(geometry.mean_slice_step()), vector(geometry.slice_origins[0]));
-  for (size_t i = 0; i < header.segments.size(); ++i) {
-    const Segment& segment = header.segments[i];
-    const Colour colour = segment.colour.value_or(distinct_colour(segment.value));
-    text += fmt::format(
-        "Segment{0}_ID:=Segment_{0}\nSegment{0}_Name:={1}\nSegment{0}_LabelValue:={2}\nSegment{0}_Layer:=0\n"
-        "Segment{0}_Color:={3:.6f} {4:.6f} {5:.6f}\n",
-        i, segment.name, segment.value, colour.red / 255.0, colour.green / 255.0, colour.blue / 255.0);
-  }
-  return text + "\n";
+      has_layers ? 4 : 3, has_layers ? fmt::format("{} ", header.layers) : "", geometry.size.x,
+      geometry.size.y, geometry.size.z);
+  text += fmt::format("space directions: {}{} {} {}\nkinds: {}domain domain domain\n",
+                      has_layers ? "none " : "", vector(geometry.column_step), vector(geometry.row_step),
+                      vector(geometry.mean_slice_step()), has_layers ? "list " : "");
+  text +=
+      fmt::format("endian: little\nencoding: gzip\nspace origin: {}\n", vector(geometry.slice_origins[0]));
+  if (const std::string note = value_note(header); !note.empty())
+    text += fmt::format("kigata_values:={}\n", note);
+  return text + slicer_segment_lines(header.segments, ":=") + "\n";
 }
 
 }  // namespace kigata

@@ -10,9 +10,12 @@
 
 namespace kigata {
 
+/// An axis that is not in space counts frames or, in a segmentation, layers. Throws InputError, also for a
+/// unit of length that is not known, unless `options` gives the spacing.
 VolumePtr open_nrrd(const FileInFolder& file, const VolumeReadOptions& options, Feedback& feedback);
 
-/// What precedes gzipped voxels. The geometry must be regular, and the values real.
+/// What precedes gzipped voxels. The geometry must be regular, and the values real. Layers are the
+/// fastest axis, as Slicer has them.
 std::string nrrd_header(const VolumeHeader& header);
 
 }  // namespace kigata

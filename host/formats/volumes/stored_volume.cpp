@@ -8,6 +8,8 @@
 #include "host/base/process/memory.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
+#include "host/formats/options/frames.h"
+#include "host/formats/options/spacing.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -51,6 +53,8 @@ class StoredVolume final : public Volume {
     }
     to_native(slices, header().type, data_);
   }
+
+  bool is_sequential() const override { return data_.compression != Compression::none; }
 
   VolumePtr layer(uint32_t index) const override {
     StoredData data = data_;
@@ -167,27 +171,8 @@ VolumePtr open_stored_volume(VolumeHeader header, StoredData data) {
 }
 
 void choose_frame(StoredData& data, double frames, const VolumeReadOptions& options, Feedback& feedback) {
-  constexpr double most_frames = 1e6;
-  if (!(frames >= 1 && frames <= most_frames))
-    throw damaged("the header says that it holds {} volumes", frames);
+  data.frame = chosen_frame(frames, options, feedback);
   data.frames = static_cast<uint32_t>(frames);
-  data.frame = options.frame.value_or(0);
-  if (data.frame >= data.frames)
-    throw InputError("there is no frame {}. Give --frame 0 to {}.", data.frame, data.frames - 1);
-  if (!options.frame && data.frames > 1) {
-    feedback.warn(fmt::format("The file holds {} volumes, and the first was used. --frame 0 to {} chooses.",
-                              data.frames, data.frames - 1));
-  }
-}
-
-Geometry regular_geometry(GridSize size, Vec3d origin, const std::array<Vec3d, 3>& steps,
-                          const VolumeReadOptions& options) {
-  if (!options.spacing) return Geometry::regular(size, origin, steps[0], steps[1], steps[2]);
-  const bool has_axes = std::abs(dot(cross(steps[0], steps[1]), steps[2])) > 0;
-  const auto step = [&](int axis, Vec3d fallback) {
-    return (has_axes ? normalized(steps[static_cast<size_t>(axis)]) : fallback) * (*options.spacing)[axis];
-  };
-  return Geometry::regular(size, origin, step(0, {1, 0, 0}), step(1, {0, 1, 0}), step(2, {0, 0, 1}));
 }
 
 VolumePtr open_raw(const InputFile& file, const VolumeReadOptions& options) {

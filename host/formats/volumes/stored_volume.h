@@ -1,4 +1,4 @@
-// Voxels that follow one another in a file, as NIfTI, NRRD, MetaImage and raw files all store them.
+// Voxels that follow one another in a file, as NIfTI, NRRD, MetaImage, MGH and raw files all store them.
 #pragma once
 
 #include <cstdint>
@@ -20,31 +20,30 @@ struct StoredType {
   Wide wide = Wide::no;
 };
 
+/// Where the voxels are, and how they are encoded.
 struct StoredData {
   std::function<InputFile(size_t)> open_file;  ///< Each file holds an equal share of the slices.
   size_t file_count = 1;
   Compression compression = Compression::none;
-  uint64_t skip = 0;    ///< Bytes before the voxels in each file, after decompression.
-  bool at_end = false;  ///< Instead of `skip`: the voxels are each file's last bytes.
-  bool is_text = false;
+  uint64_t skip = 0;     ///< Bytes before the voxels in each file, after decompression.
+  bool at_end = false;   ///< Instead of `skip`: the voxels are each file's last bytes.
+  bool is_text = false;  ///< Numbers between spaces or commas. Such a volume is read whole.
   StoredType::Wide wide = StoredType::Wide::no;
   bool big_endian = false;
-  uint32_t frames = 1;  ///< Volumes in the file: time points, channels or layers.
-  uint32_t frame = 0;
+  uint32_t frames = 1;       ///< Volumes in the file: time points, channels or layers.
+  uint32_t frame = 0;        ///< The one to read.
   bool interleaved = false;  ///< The frame changes faster than the column.
 };
 
-/// Refuses at once a header that promises more than its files can hold.
+/// A volume that reads its slices from the files on demand. Throws InputError at once for a header that
+/// promises more than its files can hold.
 VolumePtr open_stored_volume(VolumeHeader header, StoredData data);
 
-/// Sets `frames` and the `frame` that the user asked for; or the first, with a warning if there are more.
+/// Sets `data.frames`, and `data.frame` as `chosen_frame` gives it.
 void choose_frame(StoredData& data, double frames, const VolumeReadOptions& options, Feedback& feedback);
 
-/// A regular grid whose steps have the lengths that the user gave, if any.
-Geometry regular_geometry(GridSize size, Vec3d origin, const std::array<Vec3d, 3>& steps,
-                          const VolumeReadOptions& options);
-
-/// Opens a file without a header.
+/// Opens a file without a header. Throws InputError unless `options` has its layout and spacing, and they fit
+/// its size.
 VolumePtr open_raw(const InputFile& file, const VolumeReadOptions& options);
 
 }  // namespace kigata

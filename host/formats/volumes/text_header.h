@@ -19,7 +19,7 @@ class HeaderLines {
  public:
   explicit HeaderLines(const InputFile& file);
 
-  /// Trimmed.
+  /// The next line, trimmed. Throws InputError if the header goes on past 4 MiB.
   std::optional<std::string_view> next();
 
   /// Where the next line starts in the file.
@@ -31,7 +31,8 @@ class HeaderLines {
   Lines lines_;
 };
 
-/// Values by key. A key's case and spaces do not matter.
+/// Values by key. Those functions throw InputError, naming the key, for a value that is missing though
+/// required, or is not what they ask for. A key's case and spaces do not matter.
 class HeaderFields {
  public:
   /// The ways to write one key. Errors use the first.
@@ -54,11 +55,11 @@ class HeaderFields {
 };
 
 /// The files that `value` names: one, a pattern such as "slice%03d.raw 1 40 1", or "LIST" for the lines that
-/// follow.
+/// follow. Throws InputError if one is missing.
 std::vector<FileInFolder> data_files(const FileInFolder& header, const std::string& value,
                                      HeaderLines& following);
 
-/// Looks `name` up in a format's table of type names.
+/// Looks `name` up in a format's table of type names. Throws InputError if it is not there.
 StoredType stored_type_named(std::string_view name,
                              std::span<const std::pair<std::string_view, StoredType>> table);
 

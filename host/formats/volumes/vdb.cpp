@@ -6,7 +6,7 @@
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
 #include "host/base/workers/worker.h"
-#include "host/formats/volumes/stored_volume.h"
+#include "host/formats/options/spacing.h"
 
 namespace kigata {
 namespace {

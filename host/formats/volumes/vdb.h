@@ -14,6 +14,7 @@ namespace kigata {
 /// The volume is the box round the grid's active voxels, as floats. Only the slab in hand is ever dense.
 VolumePtr open_vdb(const InputFile& file, const VolumeReadOptions& options, Feedback& feedback);
 
+/// What the program and the worker say to each other.
 namespace vdb_wire {
 
 enum Operation : uint8_t {
@@ -21,6 +22,7 @@ enum Operation : uint8_t {
   read_slice,      ///< Answers with the floats of slice `first` of grid `file_key`.
 };
 
+/// The box of a grid's active voxels: their counts, the first one's place, and the steps between them.
 struct Grid {
   std::array<char, 64> name;
   Vec3d size, origin;

@@ -1,9 +1,11 @@
 #include "host/formats/volumes/write_volume.h"
 
-#include <optional>
+#include <algorithm>
+#include <vector>
 
 #include "host/base/feedback/errors.h"
 #include "host/base/files/gzip_writer.h"
+#include "host/base/process/memory.h"
 #include "host/base/process/module.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
@@ -34,15 +36,63 @@ void append_gzipped(std::string_view header, Volume& volume, OutputFile& file, J
   gzip.finish();
 }
 
-void check_fits(const VolumeHeader& header) {
+/// Slicer wants a voxel's layers side by side.
+void append_gzipped_layers(const VolumePtr& volume, OutputFile& file) {
+  const VolumeHeader& header = volume->header();
+  const size_t width = size_of(header.type);
+  require_memory((header.layers + uint64_t{1}) * header.slice_bytes(), "writing the layers");
+  std::vector<VolumePtr> layers{volume};
+  while (layers.size() < header.layers) layers.push_back(volume->layer(static_cast<uint32_t>(layers.size())));
+  HostBuffer<std::byte> one(header.slice_bytes());
+  HostBuffer<std::byte> all(layers.size() * one.size());
+  GzipWriter gzip(file);
+  for (uint32_t slice = 0; slice < header.geometry.size.z; ++slice) {
+    for (size_t layer = 0; layer < layers.size(); ++layer) {
+      layers[layer]->read(slice, one);
+      for (size_t at = 0; at < one.size(); at += width)
+        std::copy_n(&one[at], width, &all[at * layers.size() + layer * width]);
+    }
+    gzip.append(bytes_in(all));
+  }
+  gzip.finish();
+}
+
+void check_fits(const VolumeHeader& header, const std::string& extension) {
   if (!header.geometry.is_regular()) {
     throw InputError(
-        "its slices are unevenly spaced, and the output format has only one step. Mesh the original with "
-        "'kigata "
-        "surface', which keeps every slice in its place.");
+        "its slices are unevenly spaced, and the output format has only one step. Put it on an even grid "
+        "with "
+        "'kigata resample', or mesh the original with 'kigata surface', which keeps every slice in its "
+        "place.");
   }
-  if (header.layers > 1)
-    throw InputError("its segments overlap, and one volume cannot hold them. Mesh it with --label all.");
+  if (header.layers > 1 && extension != ".nrrd") {
+    throw InputError(
+        "its segments overlap, and one volume cannot hold them. Write .seg.nrrd, or mesh it with --label "
+        "all.");
+  }
+}
+
+/// `written` is the header of the voxels as they go into the file.
+void warn_of_losses(const VolumeHeader& written, const std::string& extension, Feedback& feedback) {
+  const auto is_named = [](const Segment& segment) {
+    return segment.name != fmt::format("label {}", segment.value);
+  };
+  if (extension == ".vdb" && std::ranges::any_of(written.segments, is_named))
+    feedback.warn("The names and colours of the labels were lost. .nrrd and .nii.gz keep them.");
+  if (extension == ".vdb" && !written.value_unit.empty())
+    feedback.warn(fmt::format("The file does not say that its values are in {}. .nrrd and .nii.gz do.",
+                              written.value_unit));
+  if (!written.padding) return;
+  // Padding that is as dark as the background misleads nobody.
+  const double brightest =
+      std::max(written.rescale.real(written.padding->low), written.rescale.real(written.padding->high));
+  if (brightest > 0) {
+    feedback.warn(
+        fmt::format("The value {:.6g} marks padding, outside the scanned field. The file says so in a note "
+                    "that only Kigata reads, "
+                    "and other programs will take it for matter. 'kigata resample' replaces it.",
+                    brightest));
+  }
 }
 
 }  // namespace
@@ -54,23 +104,25 @@ bool is_volume_output(const std::filesystem::path& path) {
 }
 
 void write_volume(const VolumePtr& volume, const std::filesystem::path& path, Job& job) {
-  check_fits(volume->header());
   const std::string extension = extension_of(path);
-  const VolumePtr real = volume->header().rescale == Rescale{} ? volume : real_view(volume);
+  check_fits(volume->header(), extension);
+  // Only NIfTI has a rescale, and OpenVDB holds floats. As floats, padding is NaN.
+  const bool is_nifti = is_gzipped_nifti(path) || extension == ".nii";
+  const bool is_kept = is_nifti || (volume->header().rescale == Rescale{} && extension != ".vdb");
+  const VolumePtr written = is_kept ? volume : real_view(volume);
+  const VolumeHeader& header = written->header();
+  warn_of_losses(header, extension, job.feedback);
   OutputFile file(path);
   if (is_gzipped_nifti(path)) {
-    append_gzipped(nifti_header(volume->header()), *volume, file, job);
-  } else if (extension == ".nii") {
-    file.append(nifti_header(volume->header()));
-    append_voxels(*volume, file, job);
+    append_gzipped(nifti_header(header, job.feedback), *written, file, job);
   } else if (extension == ".nrrd") {
-    file.append(nrrd_header(real->header()));
-    append_gzipped("", *real, file, job);
-  } else if (extension == ".mha") {
-    file.append(metaimage_header(real->header()));
-    append_voxels(*real, file, job);
+    file.append(nrrd_header(header));
+    header.layers > 1 ? append_gzipped_layers(written, file) : append_gzipped("", *written, file, job);
+  } else if (extension == ".vdb") {
+    load_module<LevelSetModule>().write_volume(*written, file);
   } else {
-    load_module<LevelSetModule>().write_volume(*real_view(volume), file);
+    file.append(is_nifti ? nifti_header(header, job.feedback) : metaimage_header(header));
+    append_voxels(*written, file, job);
   }
   file.commit();
 }

@@ -1,3 +1,4 @@
+// Writes a volume, slab by slab, in the format that its name asks for.
 #pragma once
 
 #include <filesystem>
@@ -10,7 +11,9 @@ namespace kigata {
 /// Whether the name ends in .nii, .nii.gz, .nrrd, .mha or .vdb.
 bool is_volume_output(const std::filesystem::path& path);
 
-/// Refuses a stack with uneven steps, which none of the formats can hold.
+/// Warns of whatever the format loses: names, units, or what other programs would misread. Throws InputError
+/// for a stack with uneven steps, which no format can hold, and for overlapping segments in any format but
+/// NRRD.
 void write_volume(const VolumePtr& volume, const std::filesystem::path& path, Job& job);
 
 }  // namespace kigata

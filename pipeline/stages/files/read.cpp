@@ -1,5 +1,7 @@
 #include "host/base/feedback/errors.h"
+#include "host/formats/labels/name_labels.h"
 #include "host/formats/meshes/read_mesh.h"
+#include "host/formats/vtk/data_set.h"
 #include "host/modelling/lattice/lattice_file.h"
 #include "pipeline/stages/stages.h"
 
@@ -15,6 +17,7 @@ struct ReadOptions {
   std::optional<int64_t> raw_offset;
   bool raw_big_endian = false;
   Vec3d raw_origin{};
+  std::optional<InputPath> colour_table;
 };
 
 std::vector<std::string> voxel_type_names() {
@@ -37,8 +40,16 @@ VolumeReadOptions for_volume(const ReadOptions& options) {
 Data run_read(Data data, const ReadOptions& options, Context& context) {
   const auto& path = std::get<std::filesystem::path>(data);
   if (is_lattice_file(path)) return read_lattice(path);
-  if (is_mesh_input(path) && !options.raw_size) return read_mesh(path, context.job.feedback);
-  return open_volume(path, for_volume(options), context.job.feedback);
+  if (is_mesh_input(path) && !options.raw_size && !vtk::is_legacy_image(InputFile(path))) {
+    if (options.colour_table)
+      throw InputError("--colour-table names the labels of a volume, and this is a mesh.");
+    return read_mesh(path, context.job.feedback);
+  }
+  OpenedVolume opened = open_volume(path, for_volume(options), context.job.feedback);
+  if (const std::optional<InputPath>& table = options.colour_table)
+    opened.volume =
+        naming_file(table->string(), [&] { return with_colour_table(opened.volume, InputFile(*table)); });
+  return opened;
 }
 
 }  // namespace
@@ -50,8 +61,10 @@ Stage read_stage() {
        .input = Kind::file,
        .output = Kind::anything},
       OptionTable<ReadOptions>()
-          .add(&ReadOptions::series,
-               {"series", "ID", "Which DICOM series (number, UID or description) or OpenVDB grid"})
+          .add(
+              &ReadOptions::series,
+              {"series", "ID",
+               "Which DICOM series (number, UID or description), stack of images, VTK array or OpenVDB grid"})
           .add(&ReadOptions::frame, {"frame", "N", "Which volume of a 4D file, from 0", 0, 1e6})
           .add(&ReadOptions::spacing,
                {"spacing", "X,Y,Z", "Voxel size in mm, where the file has none or a wrong one", 1e-6, 1e6})
@@ -64,7 +77,10 @@ Stage read_stage() {
                                         .choices = voxel_type_names()})
           .add(&ReadOptions::raw_offset, {"raw_offset", "BYTES", "Bytes before bare voxels", 0})
           .add(&ReadOptions::raw_big_endian, {"raw_big_endian", "", "Bare voxels have their high byte first"})
-          .add(&ReadOptions::raw_origin, {"raw_origin", "X,Y,Z", "LPS position of the first bare voxel"}),
+          .add(&ReadOptions::raw_origin, {"raw_origin", "X,Y,Z", "LPS position of the first bare voxel"})
+          .add(&ReadOptions::colour_table,
+               {"colour_table", "FILE",
+                "Names and colours of a label map's values, from 3D Slicer or ITK-SNAP"}),
       run_read);
 }
 

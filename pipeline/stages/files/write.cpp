@@ -6,6 +6,7 @@
 #include "host/formats/step/write_step.h"
 #include "host/formats/volumes/write_volume.h"
 #include "host/methods/solids/solids.h"
+#include "host/methods/surface/voxelize.h"
 #include "host/modelling/lattice/lattice_file.h"
 #include "host/modelling/lattice/lattice_view.h"
 #include "host/modelling/lattice/rounding.h"
@@ -89,8 +90,10 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
     data = take_mesh(std::move(data), context);
     Solids(std::nullopt, context.job).write(std::get<Mesh>(data), path);
   } else if (is_volume_output(path)) {
-    throw InputError("a mesh cannot be written as {}. Write .stl, .ply, .obj, .glb, .3mf or .vdb.",
-                     path.filename().string());
+    throw InputError(
+        "a mesh cannot be written as {}. Write .stl, .ply, .obj, .glb, .3mf or .vdb, or make a mask with "
+        "'convert --like VOLUME'.",
+        path.filename().string());
   } else if (const auto* const stream = std::get_if<MeshStream>(&data)) {
     write_mesh(*stream, path, context.job);
   } else {
@@ -104,11 +107,23 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
 struct ConvertOptions {
   std::optional<int64_t> segments;
   bool wires = false;
+  std::optional<InputPath> like;
 
   void check() const {
     if (segments && wires) throw NamedInputError("give only one of --segments and --wires.");
+    if (like && wires) throw NamedInputError("give only one of --like and --wires.");
   }
 };
+
+OpenedVolume as_label_map(const Mesh& mesh, const InputPath& like, Context& context) {
+  Feedback& feedback = context.job.feedback;
+  const VolumePtr grid = naming_file(like.string(), [&] { return open_volume(like, {}, feedback).volume; });
+  const Feedback::Timer timer(feedback, "voxelize");
+  const VolumePtr labels = voxelize(mesh, grid->header(), feedback);
+  for (const Segment& segment : labels->header().segments)
+    context.report["labels"].push_back({{"value", segment.value}, {"name", segment.name}});
+  return {labels, "labels"};
+}
 
 Data run_convert(Data data, const ConvertOptions& options, Context& context) {
   if (options.segments && !std::holds_alternative<Lattice>(data))
@@ -116,6 +131,11 @@ Data run_convert(Data data, const ConvertOptions& options, Context& context) {
   if (const auto* const lattice = std::get_if<Lattice>(&data)) {
     context.report["patches"] = lattice->patch_count();
     if (options.segments) data = tessellate(*lattice, static_cast<uint32_t>(*options.segments));
+  }
+  if (options.like) {
+    if (std::holds_alternative<OpenedVolume>(data))
+      throw InputError("--like turns a mesh into a label map, and this is a volume already.");
+    return as_label_map(take_mesh(std::move(data), context), *options.like, context);
   }
   if (options.wires) return lattice_view(take_lattice(std::move(data)));
   if (const auto* const mesh = std::get_if<Mesh>(&data)) {
@@ -154,15 +174,18 @@ Stage convert_stage() {
        .output = Kind::anything,
        .examples = {"kigata convert scan.obj -o scan.glb", "kigata convert study.zip --series 3 -o ct.nii.gz",
                     "kigata convert jaw.lattice --segments 8 -o jaw.stl",
-                    "kigata convert jaw.lattice -o jaw.step"}},
+                    "kigata convert jaw.lattice -o jaw.step",
+                    "kigata convert organs.glb --like ct.nii.gz -o labels.nii.gz"}},
       OptionTable<ConvertOptions>()
           .add(&ConvertOptions::segments, {"segments", "N",
                                            "Tessellate a lattice with this many along each patch side. "
                                            "Default: 4, but .obj gets the cage",
                                            1, 1024})
-          .add(
-              &ConvertOptions::wires,
-              {"wires", "", "Show a lattice with wires along its patch borders and lines; not for printing"}),
+          .add(&ConvertOptions::wires,
+               {"wires", "", "Show a lattice with wires along its patch borders and lines; not for printing"})
+          .add(&ConvertOptions::like,
+               {"like", "VOLUME",
+                "Turn a closed mesh into a label map on this volume's grid, with a label for each part"}),
       run_convert);
 }
 
