@@ -73,7 +73,7 @@ StackLayout ome_layout(const ImageFile& file) {
 /// JSON with the array's shape, slowest axis first. The slices are the last axis before the rows that is
 /// longer than 1, unless `axes` names another as Z.
 StackLayout tifffile_layout(const ImageFile& file) {
-  const StackLayout plain{.slices = static_cast<double>(file.pages.size())};
+  StackLayout plain{.slices = static_cast<double>(file.pages.size())};
   const auto description = nlohmann::json::parse(file.description, nullptr, false);
   if (!description.is_object() || !description.contains("shape") || !description["shape"].is_array())
     return plain;

@@ -27,6 +27,7 @@ struct ArrayChoice {
 
 ArrayChoice choose_array(const vtk::Piece& piece, const std::string& wanted, Feedback& feedback) {
   std::vector<ArrayChoice> choices;
+  choices.reserve(piece.point_data.size() + piece.cell_data.size());
   for (size_t i = 0; i < piece.point_data.size(); ++i) choices.push_back({false, i});
   for (size_t i = 0; i < piece.cell_data.size(); ++i) choices.push_back({true, i});
   if (choices.empty()) throw InputError("its grid has no values on it. Save it with its scalars.");
