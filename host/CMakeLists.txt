@@ -32,7 +32,8 @@ target_link_libraries(kigata_formats PUBLIC kigata_methods kigata_render
 kigata_module(archive formats/archive/archive_module.cpp)
 target_link_libraries(kigata_archive PRIVATE kigata_formats LibArchive::LibArchive)
 
-kigata_worker(dicom formats/dicom/gdcm_tags.cpp formats/dicom/gdcm_worker.cpp)
+file(GLOB gdcm_sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS formats/dicom_files/gdcm_*.cpp)
+kigata_worker(dicom ${gdcm_sources})
 target_link_libraries(dicom-worker PRIVATE kigata_formats import::gdcmMSFF import::gdcmDSED import::gdcmCommon)
 kigata_compile_by_folder(dicom-worker)
 

@@ -11,7 +11,7 @@ endif()
 kigata_compile_by_folder(test_support)
 
 # Every parser with a sample file of its format, for the formats' tests and the fuzzers.
-add_library(test_parsers STATIC EXCLUDE_FROM_ALL support/parsers.cpp support/samples.cpp)
+add_library(test_parsers STATIC EXCLUDE_FROM_ALL support/dicom_parsers.cpp support/parsers.cpp support/samples.cpp)
 target_link_libraries(test_parsers PUBLIC test_support kigata_modelling image_decoders)
 add_dependencies(test_parsers kigata_codecs kigata_xml)
 target_compile_options(test_parsers PRIVATE -O0)
@@ -52,7 +52,7 @@ add_custom_target(fuzzers DEPENDS write_seeds)
 
 if(KIGATA_FUZZ)
   foreach(parser vtk vtk_image mgh zarr tiff png bmp tiff_description image_names colour_table
-                 ply stl obj off glb pcd table nifti nrrd metaimage dicom_deflate dicom_stacks lattice)
+                 ply stl obj off glb pcd table nifti nrrd metaimage dicom_deflate dicom_text dicom_stacks dicom_seg dicom_rtstruct lattice)
     add_executable(fuzz_${parser} fuzz/target.cpp)
     target_compile_definitions(fuzz_${parser} PRIVATE KIGATA_PARSER="${parser}")
     target_link_libraries(fuzz_${parser} PRIVATE test_parsers -fsanitize=fuzzer)

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 from program import distance, hounsfield
-from pydicom import Dataset, uid
+from pydicom import Dataset, dcmwrite, uid
 from pydicom.dataset import FileMetaDataset
+from pydicom.encaps import encapsulate
 
 CENTRE = np.array([12.0, -7, 30])
 RADIUS = 15
@@ -73,3 +74,14 @@ def save(slices, folder="study"):
         data.InstanceNumber = int(number)
         data.save_as(Path(folder, f"IM{number}"), enforce_file_format=True)
     return Path(folder)
+
+
+def save_encapsulated(data, syntax, streams, path, fragments=1):
+    """Writes a compressed stream for each frame, in a transfer syntax that pydicom need not know."""
+    data.PixelData = encapsulate(streams, fragments_per_frame=fragments, has_bot=False)
+    data["PixelData"].VR, data["PixelData"].is_undefined_length = "OB", True
+    data.file_meta.TransferSyntaxUID = syntax
+    data.preamble = bytes(128)
+    Path(path).parent.mkdir(exist_ok=True)
+    dcmwrite(path, data, implicit_vr=False, little_endian=True, force_encoding=True)
+    return Path(path)

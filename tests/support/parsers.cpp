@@ -6,8 +6,6 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
-#include "host/formats/dicom/deflated.h"
-#include "host/formats/dicom/stacks.h"
 #include "host/formats/images/pages.h"
 #include "host/formats/images/sequences.h"
 #include "host/formats/images/stack_layout.h"
@@ -23,6 +21,7 @@
 #include "host/geometry/mesh/check.h"
 #include "host/methods/surface/extract.h"
 #include "host/modelling/lattice/lattice_file.h"
+#include "tests/support/dicom_parsers.h"
 #include "tests/support/samples.h"
 
 namespace kigata::test {
@@ -95,25 +94,6 @@ void read_small_zarr(std::string_view bytes) {
   if (chunk_voxels < 1000) mesh_if_small(open_zarr(folder, "", {}, feedback));
 }
 
-void stack_slices(std::string_view bytes) {
-  using Numbers = std::array<float, 12>;
-  std::vector<dicom::Slice> slices;
-  for (size_t at = 0; at + sizeof(Numbers) <= bytes.size(); at += sizeof(Numbers)) {
-    Numbers n = load<Numbers>(&bytes[at]);
-    std::ranges::replace_if(
-        n, [](float value) { return !std::isfinite(value); }, 0.0F);  // As the tag reader does.
-    auto file = std::make_shared<dicom::ImageFile>();
-    file->record = {
-        .series_uid = {bytes[at + sizeof(Numbers) - 1]}, .pixels = {.rows = 2, .columns = 2}, .frames = 1};
-    slices.push_back(
-        {{Vec3d{n[0], n[1], n[2]}, {{Vec3d{n[3], n[4], n[5]}, Vec3d{n[6], n[7], n[8]}}}, {{n[9], n[10]}}},
-         file});
-  }
-  Feedback feedback;
-  for (const dicom::Stack& stack : dicom::sort_into_stacks(slices))
-    check_geometry(stack_geometry(stack, std::nullopt, feedback));
-}
-
 }  // namespace
 
 Mesh parse_mesh(std::string_view parser, std::string_view bytes) {
@@ -138,10 +118,8 @@ VolumePtr parse_volume(std::string_view parser, std::string_view bytes) {
 
 bool parse_and_use(std::string_view parser, std::string_view bytes) {
   try {
-    if (parser == "dicom_deflate") {
-      dicom::inflated_copy(file_holding(bytes));
-    } else if (parser == "dicom_stacks") {
-      stack_slices(bytes);
+    if (parser.starts_with("dicom_")) {
+      parse_dicom(parser, file_holding(bytes));
     } else if (parser == "tiff" || parser == "png" || parser == "bmp") {
       decode_small_pages(parser, file_holding(bytes));
     } else if (parser == "tiff_description") {

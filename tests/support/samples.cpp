@@ -10,6 +10,7 @@
 #include "host/formats/volumes/write_volume.h"
 #include "host/geometry/volume/views.h"
 #include "host/modelling/lattice/lattice_file.h"
+#include "tests/support/dicom_parsers.h"
 #include "tests/support/phantoms.h"
 #include "tests/support/temporary_folder.h"
 
@@ -187,17 +188,10 @@ std::vector<Sample> volume_samples() {
 }
 
 std::vector<Sample> all_samples() {
-  using namespace std::string_literals;
   std::vector<Sample> samples = mesh_samples();
   std::ranges::move(volume_samples(), std::back_inserter(samples));
   std::ranges::move(image_samples(), std::back_inserter(samples));
-  samples.push_back({"dicom_deflate", std::string(128, '\0') + "DICM\2\0\x10\0UI\x16\0"s +
-                                          "1.2.840.10008.1.2.1.99\1\x0C\0\xF3\xFFtwelve bytes"s});
-
-  // A slice is its position, orientation, spacing and series.
-  const std::array<float, 24> slices{0, 0,   0, 1, 0, 0, 0, 1, 0, 1, 1, 7,
-                                     0, 0.5, 2, 1, 0, 0, 0, 1, 0, 1, 1, 7};
-  samples.push_back({"dicom_stacks", std::string(bytes_of(slices))});
+  std::ranges::move(dicom_samples(), std::back_inserter(samples));
 
   Lattice lattice{cage_from(parse_mesh(samples[0].parser, samples[0].bytes)), {{"ridge", {{0, 4}}}}};
   lattice.cage.creases = {{0, 1}, {1, 2}};

@@ -1,142 +1,149 @@
 #include "host/formats/dicom/dicom.h"
 
 #include <algorithm>
-#include <map>
+#include <cctype>
 
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
+#include "host/formats/dicom/choice.h"
+#include "host/formats/dicom/segmentations.h"
 #include "host/formats/dicom/stack_volume.h"
+#include "host/formats/dicom/stacks.h"
+#include "host/formats/dicom_files/packing.h"
 
 namespace kigata {
 namespace {
 
 using namespace dicom;
 
-struct ScannedFile {
-  bool is_dicom = false;
-  std::vector<Slice> slices;  ///< None for a report, an index or a colour picture.
-  std::string fault;
-};
-
-std::vector<Slice> read_slices(const InputFile& file, const std::string& name, size_t key, Worker& worker) {
-  const HostBuffer<char> answer = worker.ask({describe_file, key}, file);
-  const auto image = std::make_shared<ImageFile>(ImageFile{name, key, load<FileRecord>(answer.data())});
-  std::vector<Slice> slices;
-  for (uint32_t frame = 0; frame < image->record.frames && !image->record.is_colour; ++frame) {
-    slices.push_back(
-        {load<FrameRecord>(&answer[sizeof(FileRecord) + frame * sizeof(FrameRecord)]), image, frame});
-  }
-  return slices;
-}
-
-struct Scan {
+/// What some files hold.
+struct Holdings {
   bool has_dicom = false;
   std::vector<Slice> slices;
-  std::vector<std::string> faults;
+  std::vector<std::shared_ptr<const DicomFile>> segmentations;
+  std::vector<std::string> faults;  ///< Why each file that could not be read was left out.
+
+  bool is_empty() const { return slices.empty() && segmentations.empty(); }
+
+  void add(Holdings more) {
+    has_dicom = has_dicom || more.has_dicom;
+    std::ranges::move(more.slices, std::back_inserter(slices));
+    std::ranges::move(more.segmentations, std::back_inserter(segmentations));
+    std::ranges::move(more.faults, std::back_inserter(faults));
+  }
 };
 
-/// Keys start at 1, which leaves 0 for a file that the user named.
-Scan scan_files(const Folder& folder, const std::vector<std::string>& names, WorkerPool& workers) {
-  std::vector<ScannedFile> files(names.size());
+Holdings read_header(const InputFile& input, const std::string& name, size_t key, Worker& worker) {
+  auto described = unpacked<FileDescription>(bytes_in(worker.ask({describe_file, key}, input)));
+  const auto file = std::make_shared<DicomFile>(DicomFile{name, key, std::move(described.file)});
+  Holdings held{.has_dicom = true};
+  if (file->record.is_segmentation()) held.segmentations.push_back(file);
+  for (FrameRecord& frame : described.frames)
+    held.slices.push_back({std::move(frame), file, static_cast<uint32_t>(held.slices.size())});
+  return held;
+}
+
+Holdings read_headers(const Folder& folder, const std::vector<std::string>& names, WorkerPool& workers) {
+  std::vector<Holdings> files(names.size());
   workers.for_each(names.size(), [&](size_t i, Worker& worker) {
     try {
-      const InputFile file = folder.open(names[i]);
-      files[i].is_dicom = looks_like_dicom(file) || extension_of(names[i]) == ".dcm";
-      if (files[i].is_dicom) files[i].slices = read_slices(file, names[i], i + 1, worker);
+      const InputFile input = folder.open(names[i]);
+      if (looks_like_dicom(input) || extension_of(names[i]) == ".dcm")
+        files[i] = read_header(input, names[i], named_file_key + 1 + i, worker);
     } catch (const InputError& error) {
-      files[i].fault = fmt::format("in '{}', {}", printable(names[i], 200), error.what());
+      files[i].faults.push_back(fmt::format("in '{}', {}", printable(names[i], 200), error.what()));
     }
   });
-  Scan scan;
-  for (ScannedFile& file : files) {
-    scan.has_dicom = scan.has_dicom || file.is_dicom;
-    std::ranges::move(file.slices, std::back_inserter(scan.slices));
-    if (!file.fault.empty()) scan.faults.push_back(std::move(file.fault));
-  }
-  return scan;
+  Holdings all;
+  for (Holdings& file : files) all.add(std::move(file));
+  return all;
 }
 
-void warn_of_faults(const Scan& scan, Feedback& feedback) {
-  if (scan.faults.empty()) return;
+Holdings read_neighbours(const FileInFolder& file, WorkerPool& workers) {
+  std::vector<std::string> others = file.folder->list();
+  std::erase(others, file.name);
+  return read_headers(*file.folder, others, workers);
+}
+
+void warn_of_faults(const Holdings& held, Feedback& feedback) {
+  if (held.faults.empty()) return;
   feedback.warn(fmt::format("{} file(s) could not be read and were left out, so slices may be missing: {}",
-                            scan.faults.size(), scan.faults[0]));
-}
-
-std::vector<SeriesSummary> summarise(const std::vector<Stack>& stacks) {
-  std::map<int64_t, size_t> total;
-  std::map<int64_t, size_t> so_far;
-  for (const Stack& stack : stacks) ++total[stack.record().series_number];
-  const auto shown = [](const ShortText& text) { return printable(trim(bytes_in(text)), 2 * text.size()); };
-  std::vector<SeriesSummary> series;
-  for (const Stack& stack : stacks) {
-    const FileRecord& file = stack.record();
-    const int64_t number = file.series_number;
-    series.push_back(
-        {total[number] > 1 ? fmt::format("{}.{}", number, ++so_far[number]) : fmt::format("{}", number),
-         shown(file.series_uid),
-         shown(file.modality),
-         shown(file.description),
-         {file.pixels.columns, file.pixels.rows, static_cast<uint32_t>(stack.slices.size())},
-         file.is_localizer});
-  }
-  return series;
-}
-
-std::string listed(const std::vector<SeriesSummary>& series) {
-  constexpr size_t most_listed = 20;
-  std::string text;
-  for (const SeriesSummary& one : std::span(series).first(std::min(series.size(), most_listed))) {
-    text += fmt::format("{}{} ({} '{}', {} x {} x {})", text.empty() ? "" : "; ", one.id, one.modality,
-                        one.description, one.size.x, one.size.y, one.size.z);
-  }
-  return series.size() > most_listed ? fmt::format("{}; and {} more", text, series.size() - most_listed)
-                                     : text;
-}
-
-void require_one_patient(const std::vector<Stack>& stacks, const std::vector<size_t>& candidates,
-                         const std::vector<SeriesSummary>& series) {
-  const uint64_t patient = stacks[candidates[0]].record().patient;
-  if (std::ranges::any_of(candidates, [&](size_t i) { return stacks[i].record().patient != patient; })) {
-    throw InputError(
-        "it holds images of more than one patient. Name one patient's folder, or choose with --series: {}.",
-        listed(series));
-  }
-}
-
-size_t choose_stack(const std::vector<Stack>& stacks, const std::vector<SeriesSummary>& series,
-                    const std::string& wanted, Feedback& feedback) {
-  std::vector<size_t> candidates;
-  for (size_t i = 0; i < series.size(); ++i) {
-    const SeriesSummary& one = series[i];
-    if (wanted.empty() || one.id == wanted || one.id.starts_with(wanted + ".") || one.uid == wanted ||
-        one.description == wanted)
-      candidates.push_back(i);
-  }
-  if (candidates.empty())
-    throw InputError("it has no series '{}'. Give --series one of: {}.", wanted, listed(series));
-  require_one_patient(stacks, candidates, series);
-  if (std::ranges::count_if(candidates, [&](size_t i) { return !series[i].is_localizer; }) > 1) {
-    feedback.warn(
-        fmt::format("There are several series, and the largest, {}, was used. --series chooses among: {}.",
-                    series[candidates[0]].id, listed(series)));
-  }
-  return candidates[0];
-}
-
-DicomVolume open_stack(Stack stack, std::vector<SeriesSummary> series, size_t chosen,
-                       std::shared_ptr<const Folder> folder, std::unique_ptr<WorkerPool> workers,
-                       const VolumeReadOptions& options, Feedback& feedback) {
-  series[chosen].is_chosen = true;
-  if (stack.record().has_value_table)
-    feedback.warn("The images' Modality LUT was not applied, so values are as stored.");
-  Geometry geometry = stack_geometry(stack, options.spacing, feedback);
-  return {stack_volume(std::move(stack), std::move(geometry), std::move(folder), std::move(workers)),
-          std::move(series)};
+                            held.faults.size(), held.faults[0]));
 }
 
 InputError no_images() {
-  return InputError("it is DICOM, but holds no grey-scale images. Name a CT or MR series.");
+  return InputError(
+      "it is DICOM, but holds no grey-scale images and no segmentation of them. Name a CT or MR series, a "
+      "SEG "
+      "or an RTSTRUCT.");
+}
+
+/// The stacks and segmentations of an input, best first, of which one is to be opened.
+class Study {
+ public:
+  Study(Holdings held, std::shared_ptr<const Folder> folder, std::unique_ptr<WorkerPool> workers)
+      : stacks_(sort_into_stacks(std::move(held.slices))),
+        folder_(std::move(folder)),
+        workers_(std::move(workers)) {
+    for (std::shared_ptr<const DicomFile>& file : held.segmentations) stacks_.push_back({std::move(file)});
+    rank_stacks(stacks_);
+    series_ = summarise(stacks_);
+  }
+
+  /// The index of the stack or segmentation that `file` is part of, unless it was left out as a repeat.
+  std::optional<size_t> holder_of(const std::shared_ptr<const DicomFile>& file) const {
+    const auto found = std::ranges::find_if(stacks_, [&](const Stack& stack) {
+      return stack.file == file || std::ranges::count(stack.slices, file, &Slice::file) > 0;
+    });
+    return found == stacks_.end() ? std::nullopt
+                                  : std::optional(static_cast<size_t>(found - stacks_.begin()));
+  }
+
+  /// Opens `preferred`, unless the options name another or there is none.
+  DicomVolume open(std::optional<size_t> preferred, const VolumeReadOptions& options, Feedback& feedback) && {
+    const size_t chosen = preferred && options.series.empty()
+                              ? *preferred
+                              : choose_stack(stacks_, series_, options.series, feedback);
+    series_[chosen].is_chosen = true;
+    if (options.frame.value_or(0) > 0)
+      feedback.warn("--frame was not used: in DICOM, each time point is a stack that --series chooses.");
+    Stack& stack = stacks_[chosen];
+    if (stack.record().is_segmentation())
+      return {segmentation_opener(stack.file, stacks_, folder_, options)(feedback), std::move(series_)};
+
+    if (stack.record().has_value_table)
+      feedback.warn("The images' Modality LUT was not applied, so values are as stored.");
+    SegmentationOpener segmentation = segmentation_of(stack, stacks_, series_, folder_, options);
+    Geometry geometry = stack_geometry(stack, options.spacing, feedback);
+    return {stack_volume(std::move(stack), std::move(geometry), std::move(folder_), std::move(workers_)),
+            std::move(series_), std::move(segmentation)};
+  }
+
+ private:
+  std::vector<Stack> stacks_;
+  std::vector<SeriesSummary> series_;
+  std::shared_ptr<const Folder> folder_;
+  std::unique_ptr<WorkerPool> workers_;
+};
+
+/// Adds to a single slice the rest of its series, with its segmentations.
+void add_series_of(const FileRecord& slice, Holdings neighbours, Holdings& held, Feedback& feedback) {
+  warn_of_faults(neighbours, feedback);
+  std::erase_if(neighbours.slices, [&](const Slice& other) {
+    return other.file->record.series_uid != slice.series_uid || other.file->record.patient != slice.patient;
+  });
+  std::erase_if(neighbours.segmentations,
+                [&](const auto& other) { return !is_drawn_on(other->record, slice); });
+  held.add(std::move(neighbours));
+}
+
+/// Adds to a segmentation the images that it was drawn on.
+void add_scans_of(const FileRecord& segmentation, Holdings neighbours, Holdings& held) {
+  std::erase_if(neighbours.slices,
+                [&](const Slice& other) { return !is_drawn_on(segmentation, other.file->record); });
+  neighbours.segmentations.clear();
+  held.add(std::move(neighbours));
 }
 
 }  // namespace
@@ -157,47 +164,30 @@ std::optional<DicomVolume> open_dicom_folder(const std::shared_ptr<const Folder>
                                              const std::vector<std::string>& names,
                                              const VolumeReadOptions& options, Feedback& feedback) {
   auto workers = std::make_unique<WorkerPool>();
-  const Scan scan = scan_files(*folder, names, *workers);
-  if (scan.slices.empty() && !scan.faults.empty()) throw InputError("{}", scan.faults[0]);
-  if (!scan.has_dicom) return std::nullopt;
-  if (scan.slices.empty()) throw no_images();
-  warn_of_faults(scan, feedback);
-
-  std::vector<Stack> stacks = sort_into_stacks(scan.slices);
-  std::vector<SeriesSummary> series = summarise(stacks);
-  const size_t chosen = choose_stack(stacks, series, options.series, feedback);
-  return open_stack(std::move(stacks[chosen]), std::move(series), chosen, folder, std::move(workers), options,
-                    feedback);
+  Holdings held = read_headers(*folder, names, *workers);
+  if (held.is_empty() && !held.faults.empty()) throw InputError("{}", held.faults[0]);
+  if (!held.has_dicom) return std::nullopt;
+  if (held.is_empty()) throw no_images();
+  warn_of_faults(held, feedback);
+  return Study(std::move(held), folder, std::move(workers)).open(std::nullopt, options, feedback);
 }
 
 DicomVolume open_dicom_file(const FileInFolder& file, const VolumeReadOptions& options, Feedback& feedback) {
   auto workers = std::make_unique<WorkerPool>();
-  std::vector<Slice> slices;
-  workers->for_each(1,
-                    [&](size_t, Worker& worker) { slices = read_slices(file.open(), file.name, 0, worker); });
-  if (slices.empty()) throw no_images();
+  Holdings held = read_header(file.open(), file.name, named_file_key, workers->first());
+  if (held.is_empty()) throw no_images();
 
-  const std::shared_ptr<const ImageFile> named = slices[0].file;
-  const bool is_one_slice = slices.size() == 1;
-  if (is_one_slice && named->record.series_uid[0] != 0) {
-    std::vector<std::string> others = file.folder->list();
-    std::erase(others, file.name);
-    const Scan scan = scan_files(*file.folder, others, *workers);
-    warn_of_faults(scan, feedback);
-    std::ranges::copy_if(scan.slices, std::back_inserter(slices), [&](const Slice& slice) {
-      return slice.file->record.series_uid == named->record.series_uid &&
-             slice.file->record.patient == named->record.patient;
-    });
+  const bool is_multi_frame = held.slices.size() > 1;
+  const std::shared_ptr<const DicomFile> named =
+      held.slices.empty() ? held.segmentations[0] : held.slices[0].file;
+  if (named->record.is_segmentation()) {
+    add_scans_of(named->record, read_neighbours(file, *workers), held);
+  } else if (!is_multi_frame && !named->record.series_uid.empty()) {
+    add_series_of(named->record, read_neighbours(file, *workers), held, feedback);
   }
-  std::vector<Stack> stacks = sort_into_stacks(slices);
-  std::vector<SeriesSummary> series = summarise(stacks);
-  const auto holder = std::ranges::find_if(
-      stacks, [&](const Stack& stack) { return std::ranges::count(stack.slices, named, &Slice::file) > 0; });
-  const size_t chosen = is_one_slice && options.series.empty() && holder != stacks.end()
-                            ? static_cast<size_t>(holder - stacks.begin())
-                            : choose_stack(stacks, series, options.series, feedback);
-  return open_stack(std::move(stacks[chosen]), std::move(series), chosen, file.folder, std::move(workers),
-                    options, feedback);
+  Study study(std::move(held), file.folder, std::move(workers));
+  const std::optional<size_t> holder = is_multi_frame ? std::nullopt : study.holder_of(named);
+  return std::move(study).open(holder, options, feedback);
 }
 
 }  // namespace kigata

@@ -1,19 +1,14 @@
+// Reads whose a DICOM file is, so that the server can file it. No other reader learns of the patient.
 #pragma once
 
-#include <string>
-
+#include "host/base/files/input_file.h"
 #include "host/base/workers/worker.h"
+#include "host/formats/dicom_files/identity_record.h"
 
 namespace kigata {
 
-/// Whose a DICOM file is, and what it is part of. All is UTF-8, and empty where the file does not say.
-struct DicomIdentity {
-  std::string patient_id, patient_name;
-  std::string study_uid, series_uid, instance_uid, class_uid;
-  std::string study_date, modality, description;
-};
-
-/// For the server alone: no other reader learns of the patient. Throws InputError for a damaged file.
+/// `worker` runs "dicom-worker". The pixels are not read, so their transfer syntax does not matter. Throws
+/// InputError for a file that is not DICOM or is damaged.
 DicomIdentity identify_dicom(const InputFile& file, Worker& worker);
 
 }  // namespace kigata

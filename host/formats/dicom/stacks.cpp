@@ -7,51 +7,45 @@
 #include <tuple>
 
 #include "host/base/feedback/errors.h"
+#include "host/formats/dicom/acquisitions.h"
 
 namespace kigata::dicom {
 namespace {
 
-struct Plane {
-  Vec3d position, column_step, row_step;
-
-  Vec3d normal() const { return normalized(cross(column_step, row_step)); }
-};
-
-std::optional<Plane> plane_of(const FrameRecord& frame) {
-  if (!frame.position || !frame.orientation || !frame.spacing) return std::nullopt;
-  const auto& [along_row, down_column] = *frame.orientation;
-  const Plane plane{*frame.position, normalized(along_row) * (*frame.spacing)[0],
-                    normalized(down_column) * (*frame.spacing)[1]};
-  const bool is_sound = (*frame.spacing)[0] > 0 && (*frame.spacing)[1] > 0 && length(plane.normal()) > 0.5 &&
-                        length(plane.position) < 1e9;
-  return is_sound ? std::optional(plane) : std::nullopt;
-}
-
-/// Whether the pixel grids are the same but for their position, to within rounding in the file.
 bool are_parallel(const Slice& a, const Slice& b) {
-  const std::optional<Plane> p = plane_of(a);
-  const std::optional<Plane> q = plane_of(b);
-  if (!p || !q) return !p && !q;
-  const auto alike = [](Vec3d u, Vec3d v) { return length(u - v) <= 1e-3 * length(u); };
-  return alike(p->column_step, q->column_step) && alike(p->row_step, q->row_step);
+  const std::optional<ImagePlane> p = a.placement.plane();
+  const std::optional<ImagePlane> q = b.placement.plane();
+  return p && q ? p->has_steps_of(*q) : !p && !q;
 }
 
-std::vector<std::vector<Slice>> group_parallel_slices(const std::vector<Slice>& slices) {
-  using Key = std::tuple<uint64_t, ShortText, uint32_t, uint32_t, bool>;
-  std::map<Key, std::vector<size_t>> groups_by_key;
-  std::set<std::tuple<uint64_t, ShortText, ShortText, uint32_t, double, double, double>> seen;
-  std::vector<std::vector<Slice>> groups;
-  for (const Slice& slice : slices) {
-    const FileRecord& file = slice.file->record;
-    // Anonymisers can give all files one UID, so a copy must also be in the same place.
-    const Vec3d place = slice.position.value_or(Vec3d{slice.order[3], 0, 0});
-    const bool is_new =
-        seen.emplace(file.patient, file.series_uid, file.instance_uid, slice.frame, place.x, place.y, place.z)
-            .second;
-    if (!is_new && file.instance_uid[0] != 0) continue;
+/// Anonymisers can give all files one UID, so a copy must also be in the same place and have the same traits.
+std::vector<bool> find_copies(const std::vector<Slice>& slices) {
+  const auto identity = [&](size_t i) {
+    const FileRecord& file = slices[i].file->record;
+    const Vec3d place = slices[i].placement.position.value_or(Vec3d{});
+    return std::tuple_cat(std::tie(file.instance_uid, file.series_uid, file.patient, slices[i].frame),
+                          std::tuple(place.x, place.y, place.z), std::tie(slices[i].traits));
+  };
+  std::set<decltype(identity(0))> seen;
+  std::vector<bool> is_copy(slices.size());
+  for (size_t i = 0; i < slices.size(); ++i)
+    is_copy[i] = !slices[i].file->record.instance_uid.empty() && !seen.insert(identity(i)).second;
+  return is_copy;
+}
 
-    std::vector<size_t>& candidates = groups_by_key[{file.patient, file.series_uid, file.pixels.rows,
-                                                     file.pixels.columns, file.is_localizer}];
+/// Each group is of one series, one size, one orientation and one kind of values.
+std::vector<std::vector<Slice>> group_parallel_slices(std::vector<Slice> slices) {
+  using Key = std::tuple<uint64_t, std::string, uint16_t, uint16_t, Kind, std::string>;
+  std::map<Key, std::vector<size_t>> groups_by_key;
+  std::vector<std::vector<Slice>> groups;
+  const std::vector<bool> is_copy = find_copies(slices);
+  for (size_t i = 0; i < slices.size(); ++i) {
+    if (is_copy[i]) continue;
+    Slice& slice = slices[i];
+    const FileRecord& file = slice.file->record;
+    std::vector<size_t>& candidates =
+        groups_by_key[{file.patient, file.series_uid, file.pixels.rows, file.pixels.columns,
+                       slice.values.kind, slice.values.unit}];
     const auto found =
         std::ranges::find_if(candidates, [&](size_t group) { return are_parallel(groups[group][0], slice); });
     const size_t group = found == candidates.end() ? groups.size() : *found;
@@ -59,46 +53,9 @@ std::vector<std::vector<Slice>> group_parallel_slices(const std::vector<Slice>& 
       candidates.push_back(group);
       groups.emplace_back();
     }
-    groups[group].push_back(slice);
+    groups[group].push_back(std::move(slice));
   }
   return groups;
-}
-
-/// The slices at each place along the normal, from lowest to highest.
-std::vector<std::vector<Slice>> sort_by_place(std::vector<Slice> slices, const Plane& plane) {
-  const auto height = [normal = plane.normal()](const Slice& slice) {
-    return dot(slice.position.value_or(Vec3d{}), normal);
-  };
-  std::ranges::stable_sort(slices, {}, height);
-  const double tolerance = 0.01 * length(plane.column_step);
-  std::vector<std::vector<Slice>> places;
-  for (Slice& slice : slices) {
-    if (places.empty() || height(slice) - height(places.back()[0]) > tolerance) places.emplace_back();
-    places.back().push_back(std::move(slice));
-  }
-  return places;
-}
-
-/// Where most places were imaged more than once, each pass is a stack. A few repeats are an overlap.
-std::vector<Stack> split_passes(std::vector<Slice> group) {
-  const auto in_time = [](const Slice& slice) { return std::pair(slice.order, slice.frame); };
-  const std::optional<Plane> plane = plane_of(group[0]);
-  if (!plane) {
-    std::ranges::stable_sort(group, {}, in_time);
-    return {{std::move(group)}};
-  }
-  const size_t total = group.size();
-  std::vector<std::vector<Slice>> places = sort_by_place(std::move(group), *plane);
-  const bool has_passes = 2 * total >= 3 * places.size();
-  std::vector<Stack> stacks;
-  for (std::vector<Slice>& place : places) {
-    std::ranges::stable_sort(place, {}, in_time);
-    if (!has_passes) place.resize(1);
-    stacks.resize(std::max(stacks.size(), place.size()));
-    for (size_t pass = 0; pass < place.size(); ++pass) stacks[pass].slices.push_back(std::move(place[pass]));
-  }
-  if (!has_passes) stacks[0].repeats = total - places.size();
-  return stacks;
 }
 
 void warn_of_steps(const Geometry& geometry, Vec3d normal, Feedback& feedback) {
@@ -122,8 +79,7 @@ void warn_of_steps(const Geometry& geometry, Vec3d normal, Feedback& feedback) {
   if (are_multiples && are_few && missing > 0) {
     feedback.warn(
         fmt::format("{} slice(s) seem to be missing: the step is {:.3g} mm, but the widest gap is {:.3g} mm. "
-                    "The others keep "
-                    "their true positions, and a surface bridges the gaps.",
+                    "The others keep their true positions, and a surface bridges the gaps.",
                     missing, usual, gaps.back()));
   } else {
     feedback.warn(fmt::format(
@@ -137,30 +93,22 @@ Geometry assumed_geometry(const Stack& stack, GridSize size, std::optional<Vec3d
   if (!spacing) {
     throw InputError(
         "its images have no position, orientation or pixel spacing, so they have no size in millimetres. "
-        "Give "
-        "the voxel size with --spacing X,Y,Z.");
+        "Give the voxel size with --spacing X,Y,Z.");
   }
   feedback.warn(
       "The images have no positions. They were stacked in the order of their numbers, so check that the "
       "result is not mirrored.");
-  const auto [x, y] = stack.slices[0].orientation.value_or(std::array<Vec3d, 2>{{{1, 0, 0}, {0, 1, 0}}});
+  const auto [x, y] =
+      stack.slices[0].placement.orientation.value_or(std::array<Vec3d, 2>{{{1, 0, 0}, {0, 1, 0}}});
   return Geometry::regular(size, {}, x * spacing->x, y * spacing->y, cross(x, y) * spacing->z);
 }
 
 }  // namespace
 
-bool Stack::is_placed() const { return plane_of(slices[0]).has_value(); }
-
-std::vector<Stack> sort_into_stacks(const std::vector<Slice>& slices) {
+std::vector<Stack> sort_into_stacks(std::vector<Slice> slices) {
   std::vector<Stack> stacks;
-  for (std::vector<Slice>& group : group_parallel_slices(slices)) {
-    std::ranges::move(split_passes(std::move(group)), std::back_inserter(stacks));
-  }
-  std::ranges::stable_sort(stacks, std::greater(), [](const Stack& stack) {
-    const FileRecord& file = stack.record();
-    return std::tuple(!file.is_localizer, stack.is_placed(), stack.slices.size(), file.pixels.frame_bytes(),
-                      ~file.series_number);
-  });
+  for (std::vector<Slice>& group : group_parallel_slices(std::move(slices)))
+    std::ranges::move(split_acquisitions(std::move(group)), std::back_inserter(stacks));
   return stacks;
 }
 
@@ -168,7 +116,7 @@ Geometry stack_geometry(const Stack& stack, std::optional<Vec3d> spacing, Feedba
   const PixelFormat& pixels = stack.record().pixels;
   const GridSize size =
       checked_grid_size(pixels.columns, pixels.rows, static_cast<double>(stack.slices.size()));
-  const std::optional<Plane> plane = plane_of(stack.slices[0]);
+  const std::optional<ImagePlane> plane = stack.slices[0].placement.plane();
   if (!plane) return assumed_geometry(stack, size, spacing, feedback);
   if (spacing) feedback.warn("--spacing was not used: the images have positions of their own.");
   if (stack.repeats > 0)
@@ -177,7 +125,7 @@ Geometry stack_geometry(const Stack& stack, std::optional<Vec3d> spacing, Feedba
 
   Geometry geometry{size, plane->column_step, plane->row_step, {}, plane->normal(), plane->normal()};
   std::vector<Vec3d>& origins = geometry.slice_origins;
-  for (const Slice& slice : stack.slices) origins.push_back(slice.position.value_or(Vec3d{}));
+  for (const Slice& slice : stack.slices) origins.push_back(slice.placement.position.value_or(Vec3d{}));
   if (size.z > 1) {
     geometry.step_below = origins[1] - origins[0];
     geometry.step_above = origins[size.z - 1] - origins[size.z - 2];

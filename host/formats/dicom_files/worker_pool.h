@@ -1,3 +1,4 @@
+// Shares out the files or frames of DICOM input among worker processes.
 #pragma once
 
 #include <algorithm>
@@ -12,12 +13,12 @@ namespace kigata::dicom {
 /// As many DICOM workers as there are threads, started as they are needed.
 class WorkerPool {
  public:
-  /// Calls `task(i, worker)` for every i below `count`, in parallel.
+  /// Calls `task(i, worker)` for every i below `count`, in parallel. The first exception ends the rest.
   template <class Task>
   void for_each(size_t count, const Task& task) {
-    constexpr size_t tasks_worth_a_start = 4;
+    constexpr size_t tasks_worth_a_start = 4;  // Loading GDCM takes about as long as decoding so many slices.
     const size_t lanes = std::clamp<size_t>(count / tasks_worth_a_start, 1, thread_count());
-    while (workers_.size() < lanes) workers_.emplace_back("dicom-worker");
+    while (workers_.size() < lanes) workers_.emplace_back(program);
     std::atomic<size_t> next = 0;
     parallel_tasks(lanes, [&](size_t lane) {
       try {
@@ -29,7 +30,12 @@ class WorkerPool {
     });
   }
 
+  /// A worker for a request that is made alone.
+  Worker& first() { return workers_.empty() ? workers_.emplace_back(program) : workers_[0]; }
+
  private:
+  static constexpr const char* program = "dicom-worker";
+
   std::deque<Worker> workers_;
 };
 
