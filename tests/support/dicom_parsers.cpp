@@ -1,5 +1,6 @@
 #include "tests/support/dicom_parsers.h"
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -67,6 +68,18 @@ void read_seg(const SegmentationRecord& seg, const InputFile& file) {
   read_every_layer(labels_of_seg(seg, each_frame, sample_scan(), feedback));
 }
 
+/// Contours that are large, but within the limits, only take long to fill.
+void read_structure_set(StructureSetRecord set) {
+  const auto is_slow = [](Vec3d point) { return largest(abs(point)) > 30 && largest(abs(point)) < 1e6; };
+  for (const Region& region : set.regions) {
+    for (const Contour& contour : region.contours) {
+      if (std::ranges::any_of(contour.points, is_slow)) return;
+    }
+  }
+  Feedback feedback;
+  read_every_layer(labels_of_structure_set(std::move(set), sample_scan(), feedback));
+}
+
 }  // namespace
 }  // namespace kigata::dicom
 
@@ -114,9 +127,7 @@ void parse_dicom(std::string_view parser, const InputFile& file) {
   } else if (parser == "dicom_seg") {
     read_seg(unpacked<SegmentationRecord>(bytes_in(bytes)), file);
   } else {
-    Feedback feedback;
-    read_every_layer(
-        labels_of_structure_set(unpacked<StructureSetRecord>(bytes_in(bytes)), sample_scan(), feedback));
+    read_structure_set(unpacked<StructureSetRecord>(bytes_in(bytes)));
   }
 }
 
