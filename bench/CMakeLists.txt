@@ -1,6 +1,5 @@
 find_package(benchmark REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-kigata_import(import::nanoflann HEADER nanoflann.hpp)
 kigata_import(import::meshoptimizer HEADER meshoptimizer.h LIBRARY meshoptimizer)
 
 file(GLOB_RECURSE sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *.cpp)

@@ -24,7 +24,7 @@ target_include_directories(kigata_library INTERFACE "$<BUILD_INTERFACE:${generat
 
 add_custom_target(packaged ALL DEPENDS "${generated}/_stages.py" kigata_library)
 
-set(modules kigata_archive kigata_drawing kigata_level_set kigata_rays kigata_server dicom-worker vdb-worker)
+set(modules kigata_archive kigata_drawing kigata_level_set kigata_rays kigata_server kigata_xml_stream dicom-worker vdb-worker)
 set(template "${KIGATA_MODULE_FOLDER}/legs.obj" "${KIGATA_MODULE_FOLDER}/legs.json"
              "${KIGATA_MODULE_FOLDER}/arm.obj" "${KIGATA_MODULE_FOLDER}/arm.json")
 list(APPEND modules kigata_codecs kigata_xml image-worker)

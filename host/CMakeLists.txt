@@ -6,7 +6,7 @@ target_link_libraries(kigata_base PUBLIC kigata_kernels fmt::fmt PRIVATE BZip2::
 
 # Floor 2
 kigata_layer(geometry FOLDER geometry)
-target_link_libraries(kigata_geometry PUBLIC kigata_base PRIVATE Eigen3::Eigen)
+target_link_libraries(kigata_geometry PUBLIC kigata_base PRIVATE Eigen3::Eigen import::nanoflann)
 
 kigata_module(rays geometry/rays/rays_module.cpp)
 target_link_libraries(kigata_rays PRIVATE kigata_geometry "${EMBREE_LIBRARY}")
@@ -31,6 +31,9 @@ target_link_libraries(kigata_formats PUBLIC kigata_methods kigata_render
 
 kigata_module(archive formats/archive/archive_module.cpp)
 target_link_libraries(kigata_archive PRIVATE kigata_formats LibArchive::LibArchive)
+
+kigata_module(xml_stream formats/archive/xml_stream_module.cpp)
+target_link_libraries(kigata_xml_stream PRIVATE kigata_formats EXPAT::EXPAT)
 
 file(GLOB gdcm_sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS formats/dicom_files/gdcm_*.cpp)
 kigata_worker(dicom ${gdcm_sources})

@@ -3,6 +3,7 @@
 #include "host/base/feedback/errors.h"
 #include "host/formats/meshes/read_mesh.h"
 #include "host/geometry/mesh/check.h"
+#include "host/geometry/mesh/space.h"
 #include "host/modelling/lattice/lattice_file.h"
 
 namespace kigata {
@@ -30,11 +31,12 @@ Lattice take_lattice(Data data) {
   throw InputError("it is no lattice. Make one with 'kigata lattice'.");
 }
 
-Mesh read_other_mesh(const std::filesystem::path& path, Context& context) {
+Mesh read_other_mesh(const std::filesystem::path& path, Space space, Context& context) {
   const Feedback::Timer timer(context.job.feedback, "read");
-  if (is_lattice_file(path)) return tessellate(read_lattice(path));
-  return naming_file(path.string(),
-                     [&] { return take_mesh(read_mesh(path, context.job.feedback), context); });
+  if (is_lattice_file(path)) return in_space(tessellate(read_lattice(path)), space);
+  return naming_file(path.string(), [&] {
+    return in_space(take_mesh(read_mesh(path, context.job.feedback), context), space);
+  });
 }
 
 Option other_mesh_option() {

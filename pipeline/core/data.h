@@ -49,8 +49,9 @@ Mesh take_mesh(Data data, Context& context);
 
 Lattice take_lattice(Data data);
 
-/// Reads a stage's second input, as `take_mesh` would give it. Errors name that file.
-Mesh read_other_mesh(const std::filesystem::path& path, Context& context);
+/// Reads a stage's second input, as `take_mesh` would give it. Errors name that file. It is turned into
+/// `space`, the first input's, if it is marked as being in the other one.
+Mesh read_other_mesh(const std::filesystem::path& path, Space space, Context& context);
 
 /// Declares the required option `with`, which names that second input.
 Option other_mesh_option();

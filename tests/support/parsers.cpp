@@ -4,6 +4,7 @@
 #include <map>
 
 #include "host/base/feedback/errors.h"
+#include "host/base/text/csv_records.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
 #include "host/formats/images/pages.h"
@@ -38,7 +39,7 @@ InputFile file_holding(std::string_view bytes) {
 class EchoFolder final : public Folder {
  public:
   explicit EchoFolder(std::string_view bytes) : file_(file_holding(bytes)) {}
-  std::vector<std::string> list() const override { return {}; }
+  std::vector<std::string> list() const override { return {"3D/3dmodel.model"}; }
   bool contains(const std::string& /*name*/) const override { return true; }
   InputFile open(const std::string& /*name*/) const override { return file_; }
 
@@ -94,6 +95,17 @@ void read_small_zarr(std::string_view bytes) {
   if (chunk_voxels < 1000) mesh_if_small(open_zarr(folder, "", {}, feedback));
 }
 
+/// Any bytes are a table, whose cells together are no longer than it is.
+void split_table(std::string_view bytes) {
+  for (const char separator : {',', ' ', '\t', '\n'}) {
+    size_t total = 0;
+    for (CsvRecords rows(bytes, separator); rows.next();) {
+      for (const CsvCell& cell : rows.cells()) total += cell.value().size();
+    }
+    if (total > bytes.size()) throw std::logic_error("cells overlap");
+  }
+}
+
 }  // namespace
 
 Mesh parse_mesh(std::string_view parser, std::string_view bytes) {
@@ -103,6 +115,7 @@ Mesh parse_mesh(std::string_view parser, std::string_view bytes) {
   const HostBuffer<char> exact{
       std::span<const char>(bytes)};  // So that the sanitizer sees a read past the end.
   Feedback feedback;
+  if (parser == "3mf") return read_3mf(EchoFolder(bytes), feedback);  // The bytes are its model's XML.
   return readers.at(parser)(bytes_in(exact), feedback);
 }
 
@@ -131,6 +144,8 @@ bool parse_and_use(std::string_view parser, std::string_view bytes) {
       read_colour_table(bytes);
     } else if (parser == "zarr") {
       read_small_zarr(bytes);
+    } else if (parser == "csv") {
+      split_table(bytes);
     } else if (parser == "lattice") {
       // With the checksum mended, damage reaches the decoder.
       const Lattice lattice =

@@ -54,6 +54,23 @@ std::string text_stl(const Mesh& mesh) {
   return text + "endsolid pyramid\n";
 }
 
+/// Half the size, in centimetres, mirrored, and placed through a component.
+std::string pyramid_3mf_model() {
+  std::string triangles;
+  for (const std::string_view v : {"023", "012", "041", "142", "243", "340"})
+    triangles += fmt::format(R"(<triangle v1="{}" v2="{}" v3="{}" p1="{}"/>)", v[0], v[1], v[2], v[0] % 2);
+  return R"(<model unit="centimeter"><metadata name="Title">SPACE=RAS</metadata><resources><basematerials id="1">)"
+         R"(<base name="a" displaycolor="#FF8000"/><base name="b" displaycolor="#0080FF80"/></basematerials>)"
+         R"(<object id="2" name="roof" pid="1" pindex="0"><mesh><vertices><vertex x="0" y="0" z="0"/>)"
+         R"(<vertex x=".1" y="0" z="0"/><vertex x=".1" y=".1" z="0"/><vertex x="0" y=".1" z="0"/>)"
+         R"(<vertex x=".05" y=".05" z="-.15"/></vertices><triangles>)" +
+         triangles +
+         R"(</triangles></mesh></object><object id="3"><components>)"
+         R"(<component objectid="2" p:path="/3D/3dmodel.model" transform="1 0 0 0 1 0 0 0 -1 0 0 0"/></components>)"
+         R"(</object></resources><build><item objectid="3" transform="2 0 0 0 2 0 0 0 2 0 0 0"/></build></model>)"
+         "\n";
+}
+
 /// The columns as one literal run of LZF, after the two sizes.
 std::string compressed_pcd_data() {
   const std::array<float, 15> columns{0, 2, 2, 0, 1, 0, 0, 2, 2, 1, 0, 0, 0, 0, 3};
@@ -146,6 +163,7 @@ std::vector<Sample> mesh_samples() {
        "f 1/1/1 4/1/1 3/1/1 2/1/1\nf 1//1 2//1 5//1\nf -4 -3 -1\nf 3 4 \\\n5\nf 4 1 5\n"},
       {"off", "OFF\n# a pyramid\n5 5 8\n" + points + faces},
       {"glb", written_pyramid(".glb")},
+      {"3mf", pyramid_3mf_model()},
       {"pcd", pcd + "ascii\n" + points},
       {"pcd", pcd + "binary\n" + std::string(bytes_of(rows))},
       {"pcd", pcd + "binary_compressed\n" + compressed_pcd_data()},
@@ -192,6 +210,7 @@ std::vector<Sample> all_samples() {
   std::ranges::move(volume_samples(), std::back_inserter(samples));
   std::ranges::move(image_samples(), std::back_inserter(samples));
   std::ranges::move(dicom_samples(), std::back_inserter(samples));
+  samples.push_back({"csv", "note,input\r\n\"two\nlines, \"\"quoted\"\"\" , a.obj\n3\" nail\tb.obj\n"});
 
   Lattice lattice{cage_from(parse_mesh(samples[0].parser, samples[0].bytes)), {{"ridge", {{0, 4}}}}};
   lattice.cage.creases = {{0, 1}, {1, 2}};

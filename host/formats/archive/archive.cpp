@@ -20,6 +20,10 @@ std::shared_ptr<const Folder> unpack_archive(const InputFile& file) {
   return load_module<ArchiveModule>().unpack(file);
 }
 
+void peek_into_archive(const InputFile& file, const EntryVisitor& visit) {
+  load_module<ArchiveModule>().peek(file, visit);
+}
+
 void write_zip(const std::vector<ZipEntry>& entries, OutputFile& file) {
   load_module<ArchiveModule>().zip(entries, file);
 }

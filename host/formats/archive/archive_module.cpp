@@ -1,7 +1,9 @@
+// What archive.h promises, by libarchive.
 #include <archive.h>
 #include <archive_entry.h>
 
 #include <algorithm>
+#include <array>
 #include <clocale>
 #include <exception>
 #include <map>
@@ -53,41 +55,102 @@ class UnpackedFolder final : public Folder {
   std::map<std::string, InputFile> files_;
 };
 
-class Unpacker {
+/// Lets libarchive read and seek in a file, which may be a range of another, as an archive in an archive is.
+struct ArchiveSource {
+  InputFile file;
+  uint64_t position = 0;
+  HostBuffer<std::byte> block{HostBuffer<std::byte>(block_bytes)};
+  std::exception_ptr failure;  ///< Exceptions must not pass through libarchive.
+
+  static la_ssize_t read(archive* /*reader*/, void* self, const void** bytes) noexcept {
+    auto& source = *static_cast<ArchiveSource*>(self);
+    const uint64_t count = std::min<uint64_t>(block_bytes, source.file.size() - source.position);
+    try {
+      source.file.read(source.position, {source.block.data(), count});
+    } catch (...) {
+      source.failure = std::current_exception();
+      return ARCHIVE_FATAL;
+    }
+    source.position += count;
+    *bytes = source.block.data();
+    return static_cast<la_ssize_t>(count);
+  }
+
+  static la_int64_t seek(archive* /*reader*/, void* self, la_int64_t offset, int whence) noexcept {
+    auto& source = *static_cast<ArchiveSource*>(self);
+    const uint64_t from =
+        whence == SEEK_SET ? 0 : (whence == SEEK_CUR ? source.position : source.file.size());
+    const uint64_t target = from + static_cast<uint64_t>(offset);  // Before the start, this wraps round.
+    if (target > source.file.size()) return ARCHIVE_FATAL;
+    source.position = target;
+    return static_cast<la_int64_t>(target);
+  }
+};
+
+/// Gives an archive's entries one by one, within the limits on their number, names and sizes.
+class EntryReader {
  public:
-  explicit Unpacker(const InputFile& file)
-      : limit_((uint64_t{512} << 20) + 100 * file.size()),
-        spool_(fs::temp_directory_path(), "the unpacked archive in the temporary folder (TMPDIR)") {
+  explicit EntryReader(const InputFile& file)
+      : source_{file}, limit_((uint64_t{512} << 20) + 100 * file.size()) {
     for (const auto support :
          {archive_read_support_filter_gzip, archive_read_support_filter_bzip2, archive_read_support_filter_xz,
           archive_read_support_filter_zstd, archive_read_support_format_tar, archive_read_support_format_zip,
           archive_read_support_format_7zip}) {
       support(reader_.get());
     }
-    check(archive_read_open_fd(reader_.get(), file.descriptor(), block_bytes));
+    archive_read_set_seek_callback(reader_.get(), ArchiveSource::seek);
+    check(archive_read_open(reader_.get(), &source_, nullptr, ArchiveSource::read, nullptr));
   }
 
-  std::map<std::string, InputFile> unpack() {
-    std::map<std::string, InputFile> files;
+  /// Moves to the next entry that is a regular file. False at the end.
+  bool next() {
     archive_entry* entry = nullptr;
-    for (size_t count = 1; check(archive_read_next_header(reader_.get(), &entry)) != ARCHIVE_EOF; ++count) {
-      if (count > max_files_in_folder)
+    while (check(archive_read_next_header(reader_.get(), &entry)) != ARCHIVE_EOF) {
+      if (++number_ > max_files_in_folder)
         throw InputError("the archive holds more than {} files. Pack one study.", max_files_in_folder);
-      std::string name = checked_name(entry);
-      const InputFile content = spool(entry);
-      if (archive_entry_filetype(entry) != AE_IFREG) continue;
-      // Flattened archives can hold one name twice, and both are slices.
-      if (name.empty() || files.contains(name)) name += fmt::format(" (entry {})", count);
-      files.emplace(std::move(name), content);
+      name_ = checked_name(entry);
+      if (archive_entry_is_encrypted(entry) != 0) throw needs_password();
+      unread_ = static_cast<uint64_t>(std::max<int64_t>(archive_entry_size(entry), 0));
+      spend(unread_);
+      if (archive_entry_filetype(entry) == AE_IFREG) return true;
     }
-    return files;
+    return false;
+  }
+
+  const std::string& name() const { return name_; }
+  size_t number() const { return number_; }
+
+  /// The entry's next bytes, in `buffer`; empty at its end.
+  std::string_view read(std::span<char> buffer) {
+    const la_ssize_t status = archive_read_data(reader_.get(), buffer.data(), buffer.size());
+    if (status < 0) fail();
+    const auto count = static_cast<uint64_t>(status);
+    if (count > unread_) spend(count - unread_);  // Its size was not stated, or not truly.
+    unread_ -= std::min(count, unread_);
+    return {buffer.data(), count};
   }
 
  private:
+  static InputError needs_password() {
+    return InputError("the archive has a password. Unpack it and name the folder.");
+  }
+
+  /// libarchive tells a sound archive that it cannot read from a damaged one only in its message.
   [[noreturn]] void fail() const {
-    const char* const reason = archive_error_string(reader_.get());
-    throw damaged("the archive cannot be read ({})",
-                  printable(trim(reason == nullptr ? "unknown fault" : reason), 120));
+    if (source_.failure) std::rethrow_exception(source_.failure);
+    const char* const message = archive_error_string(reader_.get());
+    const std::string reason = printable(trim(message == nullptr ? "unknown fault" : message), 120);
+    const auto says = [&](std::string_view word) {
+      return lower_case(reason).find(word) != std::string::npos;
+    };
+    if (says("encrypted")) throw needs_password();
+    if (says("unsupported") || says("not supported"))
+      throw InputError(
+          "the archive is packed in a way that cannot be read ({}). Unpack it and name the folder.", reason);
+    if (says("unrecognized archive") && archive_filter_count(reader_.get()) != 1)
+      throw InputError(
+          "it is compressed, but is no tar archive and no volume. Unpack it and name what comes out.");
+    throw damaged("the archive cannot be read ({})", reason);
   }
 
   int check(int status) const {
@@ -95,13 +158,14 @@ class Unpacker {
     return status;
   }
 
-  void check_room(uint64_t more) const {
-    if (more > limit_ - spool_.size()) {
+  void spend(uint64_t bytes) {
+    if (bytes > limit_ - spent_) {
       throw InputError(
           "the archive expands to more than {}, which no scan of its size does. If you trust it, unpack it "
           "and name the folder.",
           describe_byte_count(limit_));
     }
+    spent_ += bytes;
   }
 
   static std::string checked_name(archive_entry* entry) {
@@ -117,28 +181,36 @@ class Unpacker {
     return path.string();
   }
 
-  InputFile spool(archive_entry* entry) {
-    if (archive_entry_is_encrypted(entry) != 0)
-      throw InputError("the archive has a password. Unpack it and name the folder.");
-    check_room(static_cast<uint64_t>(std::max<int64_t>(archive_entry_size(entry), 0)));
-    const uint64_t start = spool_.size();
-    while (const la_ssize_t count = archive_read_data(reader_.get(), block_.data(), block_.size())) {
-      if (count < 0) fail();
-      check_room(static_cast<uint64_t>(count));
-      spool_.append({block_.data(), static_cast<size_t>(count)});
-    }
-    return spool_.range(start, spool_.size() - start);
-  }
-
   Utf8Locale locale_;
+  ArchiveSource source_;
   std::unique_ptr<archive, int (*)(archive*)> reader_{archive_read_new(), archive_read_free};
-  uint64_t limit_;
-  ScratchFile spool_;
-  HostBuffer<char> block_{HostBuffer<char>(block_bytes)};
+  uint64_t limit_, spent_ = 0;
+  size_t number_ = 0;
+  std::string name_;
+  uint64_t unread_ = 0;  ///< Of the size that the entry states.
 };
 
 std::shared_ptr<const Folder> unpack(const InputFile& file) {
-  return std::make_shared<UnpackedFolder>(Unpacker(file).unpack());
+  ScratchFile spool(fs::temp_directory_path(), "the unpacked archive in the temporary folder (TMPDIR)");
+  HostBuffer<char> block(block_bytes);
+  std::map<std::string, InputFile> files;
+  for (EntryReader entry(file); entry.next();) {
+    const uint64_t start = spool.size();
+    for (std::string_view bytes = entry.read(block); !bytes.empty(); bytes = entry.read(block))
+      spool.append(bytes);
+    std::string name = entry.name();
+    // Flattened archives can hold one name twice, and both are slices.
+    if (name.empty() || files.contains(name)) name += fmt::format(" (entry {})", entry.number());
+    files.emplace(std::move(name), spool.range(start, spool.size() - start));
+  }
+  return std::make_shared<UnpackedFolder>(std::move(files));
+}
+
+void peek(const InputFile& file, const EntryVisitor& visit) {
+  std::array<char, 256> head{};
+  for (EntryReader entry(file); entry.next();) {
+    if (!visit(entry.name(), entry.read(head))) return;
+  }
 }
 
 /// Exceptions must not pass through libarchive, so they wait here. Nor is it told of the failure, after
@@ -190,4 +262,4 @@ void zip(const std::vector<ZipEntry>& entries, OutputFile& file) {
 }  // namespace
 }  // namespace kigata
 
-KIGATA_EXPORT_MODULE(kigata::ArchiveModule{kigata::unpack, kigata::zip})
+KIGATA_EXPORT_MODULE(kigata::ArchiveModule{kigata::unpack, kigata::peek, kigata::zip})

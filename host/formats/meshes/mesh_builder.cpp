@@ -20,6 +20,7 @@ Vec3d choose_origin(const std::vector<Vec3d>& vertices) {
     box = box.with(vertex);
     fits_floats = fits_floats && vertex.as<float>().as<double>() == vertex;
   }
+  // Within 64 diagonals, a float still resolves a 130,000th of the model.
   return fits_floats || largest(abs(box.centre())) < 64 * box.diagonal() ? Vec3d{} : box.centre();
 }
 
@@ -118,11 +119,6 @@ void MeshBuilder::set_faces(Mesh& mesh) const {
     triangulate_polygon(mesh.points, polygon,
                         {&mesh.corners[3 * (face_offsets_[face] - 2 * face)], 3 * (polygon.size() - 2)});
   });
-}
-
-Space space_named_in(std::string_view comment) {
-  if (comment.find("SPACE=LPS") != std::string_view::npos) return Space::lps;
-  return comment.find("SPACE=RAS") != std::string_view::npos ? Space::ras : Space::unknown;
 }
 
 }  // namespace kigata

@@ -1,6 +1,8 @@
+// From the records of any mesh file to a checked Mesh.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -28,8 +30,11 @@ class MeshBuilder {
   /// Vertices count from 0, and need not have been added yet. Faces of fewer than three are ignored.
   void add_face(std::span<const int64_t> vertices);
 
+  /// The faces that follow belong to this part. A part without faces is dropped.
   void start_part(std::string name, std::optional<Colour> colour);
 
+  /// Cuts polygons into triangles, and drops a cloud's points that are not finite, with a warning. Throws
+  /// InputError if there are no points, or a face's vertex is missing or not finite. Call it once.
   Mesh finish(Feedback& feedback);
 
  private:
@@ -44,8 +49,5 @@ class MeshBuilder {
   size_t triangle_count_ = 0;
   std::vector<Part> parts_;
 };
-
-/// The space that a comment names in 3D Slicer's way, "SPACE=LPS".
-Space space_named_in(std::string_view comment);
 
 }  // namespace kigata

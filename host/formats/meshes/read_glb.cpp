@@ -7,25 +7,16 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "host/formats/meshes/mesh_builder.h"
+#include "host/formats/meshes/placement.h"
 #include "host/formats/meshes/readers.h"
 #include "host/formats/meshes/scalar_type.h"
+#include "host/formats/meshes/text_records.h"
+#include "host/geometry/mesh/space.h"
 
 namespace kigata {
 namespace {
 
 using nlohmann::json;
-
-struct Transform {
-  std::array<Vec3d, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-  Vec3d shift{};
-
-  Vec3d turn(Vec3d v) const { return axes[0] * v.x + axes[1] * v.y + axes[2] * v.z; }
-  Vec3d operator()(Vec3d point) const { return turn(point) + shift; }
-  Transform operator*(const Transform& inner) const {
-    return {{turn(inner.axes[0]), turn(inner.axes[1]), turn(inner.axes[2])}, (*this)(inner.shift)};
-  }
-  bool is_mirrored() const { return dot(cross(axes[0], axes[1]), axes[2]) < 0; }
-};
 
 Vec3d vector_at(const json& numbers, size_t first = 0) {
   return {numbers.at(first).get<double>(), numbers.at(first + 1).get<double>(),
@@ -42,12 +33,13 @@ size_t whole(const json& object, const char* key, size_t fallback) {
   return object.contains(key) ? whole(object.at(key)) : fallback;
 }
 
-Transform transform_of(const json& node) {
+/// A matrix, or else a scale, a rotation as a quaternion, and a translation.
+Placement transform_of(const json& node) {
   if (node.contains("matrix")) {
     const json& m = node.at("matrix");
     return {{vector_at(m, 0), vector_at(m, 4), vector_at(m, 8)}, vector_at(m, 12)};
   }
-  Transform transform;
+  Placement transform;
   for (int i = 0; i < 3; ++i) {
     Vec3d& axis = transform.axes[static_cast<size_t>(i)];
     if (node.contains("scale")) axis = axis * vector_at(node.at("scale"))[i];
@@ -109,23 +101,23 @@ class GlbReader {
     budget_ -= items;
   }
 
-  void add_nodes(const json& indices, const Transform& outer, int depth) {
+  void add_nodes(const json& indices, const Placement& outer, int depth) {
     if (depth > 200) throw damaged("its nodes contain themselves");
     for (const json& index : indices) {
       spend(50);
       const json& node = root_.at("nodes").at(whole(index));
-      const Transform transform = outer * transform_of(node);
+      const Placement transform = outer * transform_of(node);
       if (node.contains("mesh"))
         add_mesh(root_.at("meshes").at(whole(node.at("mesh"))), transform, node.value("name", ""));
       if (node.contains("children")) add_nodes(node.at("children"), transform, depth + 1);
     }
   }
 
-  void add_mesh(const json& mesh, const Transform& transform, const std::string& node_name) {
+  void add_mesh(const json& mesh, const Placement& transform, const std::string& node_name) {
     for (const json& primitive : mesh.at("primitives")) {
       const json& attributes = primitive.at("attributes");
       if (!attributes.contains("POSITION")) continue;
-      builder_.start_part(printable(mesh.value("name", node_name), 200), colour_of(primitive));
+      builder_.start_part(part_name_from(mesh.value("name", node_name)), colour_of(primitive));
       const size_t first = builder_.vertex_count();
       const Accessor positions = accessor(attributes.at("POSITION"), 3);
       for (size_t i = 0; i < positions.count; ++i) builder_.add_vertex(transform(positions.vector(i)));
@@ -192,7 +184,7 @@ class GlbReader {
 
   const json& root_;
   std::string_view binary_;
-  size_t budget_;
+  size_t budget_;  ///< How many more array items may be read.
   MeshBuilder builder_;
 };
 
@@ -217,6 +209,9 @@ Mesh read_glb(std::string_view bytes, Feedback& feedback) {
     const json root = json::parse(trim(take_chunk(bytes)));
     Mesh mesh = GlbReader(root, take_chunk(bytes)).read(feedback);
     mesh.unit_mm = 1000;
+    if (const json::json_pointer mark("/asset/extras/coordinates");
+        root.contains(mark) && root.at(mark).is_string())
+      mesh.space = space_named_in(root.at(mark).get<std::string>());
     return mesh;
   } catch (const json::exception& error) {
     throw damaged("its scene is not valid glTF ({})", printable(error.what(), 120));

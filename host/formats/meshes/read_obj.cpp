@@ -1,3 +1,4 @@
+// Wavefront OBJ: vertices with their colours, polygons, objects as parts, and OpenSubdiv's creases.
 #include <algorithm>
 #include <array>
 
@@ -21,7 +22,7 @@ class ObjReader {
       if (keyword == "f" || keyword == "F") read_face(words);
       if (keyword == "t" && words.next() == "crease") read_creases(words);
       if (keyword == "vn") normals_.push_back(required_vector(words, lines_.number()));
-      if (keyword == "o") builder_.start_part(printable(trim(words.rest()), 200), std::nullopt);
+      if (keyword == "o") builder_.start_part(part_name_from(words.rest()), std::nullopt);
       if (keyword == "surf")
         feedback.warn("The file's free-form surfaces were left out. Export them as polygons.");
     }
@@ -95,7 +96,7 @@ Mesh read_obj(std::string_view bytes, Feedback& feedback) {
   std::string decoded;
   const std::string_view text = decode_text(bytes, decoded);
   Mesh mesh = ObjReader(text).read(feedback);
-  mesh.space = space_named_in(text.substr(0, 256));
+  mesh.space = space_in_heading(text);
   return mesh;
 }
 

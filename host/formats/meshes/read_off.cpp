@@ -1,3 +1,4 @@
+// Geomview's OFF as text, with the normals of NOFF and the colours of COFF.
 #include "host/base/feedback/errors.h"
 #include "host/formats/meshes/mesh_builder.h"
 #include "host/formats/meshes/readers.h"
@@ -41,7 +42,8 @@ OffHeader read_off_header(Lines& lines) {
 
 Mesh read_off(std::string_view bytes, Feedback& feedback) {
   std::string decoded;
-  Lines lines(decode_text(bytes, decoded));
+  const std::string_view text = decode_text(bytes, decoded);
+  Lines lines(text);
   const OffHeader header = read_off_header(lines);
   MeshBuilder builder;
   for (int64_t i = 0; i < header.vertices; ++i) {
@@ -63,7 +65,9 @@ Mesh read_off(std::string_view bytes, Feedback& feedback) {
   if (next_record(lines))
     feedback.warn(fmt::format("Line {} and those after it are beyond the header's counts and were not read.",
                               lines.number()));
-  return builder.finish(feedback);
+  Mesh mesh = builder.finish(feedback);
+  mesh.space = space_in_heading(text);
+  return mesh;
 }
 
 }  // namespace kigata

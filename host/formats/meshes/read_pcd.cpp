@@ -26,6 +26,7 @@ struct PcdHeader {
   size_t record_bytes = 0;
   size_t points = 0;
   std::string encoding;
+  Space space = Space::unknown;
 };
 
 std::optional<ScalarType> scalar_type(std::string_view kind, size_t size) {
@@ -38,6 +39,7 @@ std::optional<ScalarType> scalar_type(std::string_view kind, size_t size) {
 }
 
 PcdHeader read_pcd_header(Lines& lines) {
+  const std::string_view text = lines.rest();
   std::map<std::string, std::vector<std::string_view>> entries;
   while (!entries.contains("data")) {
     const std::optional<std::string_view> record = next_record(lines);
@@ -58,7 +60,8 @@ PcdHeader read_pcd_header(Lines& lines) {
   PcdHeader header{.points = entries.contains("points")
                                  ? number("points", 0, UINT32_MAX)
                                  : number("width", 0, UINT32_MAX) * number("height", 0, 1 << 20),
-                   .encoding = lower_case(entries["data"][0])};
+                   .encoding = lower_case(entries["data"][0]),
+                   .space = space_in_heading(text.substr(0, text.size() - lines.rest().size()))};
   for (size_t i = 0, word = 0; i < count; ++i) {
     const size_t size = number("size", i, 8);
     const size_t repeats = number("count", i, 1 << 16);
@@ -71,6 +74,7 @@ PcdHeader read_pcd_header(Lines& lines) {
   return header;
 }
 
+/// From 0x00RRGGBB.
 Colour unpack_colour(uint32_t bits) {
   return {static_cast<uint8_t>(bits >> 16), static_cast<uint8_t>(bits >> 8), static_cast<uint8_t>(bits)};
 }
@@ -96,7 +100,9 @@ Mesh read_points(const PcdHeader& header, auto source, Feedback& feedback) {
     if (std::ranges::count(normal, nullptr) == 0) builder.add_normal(pick(normal));
     if (colour != nullptr && colour->size == 4) builder.add_colour(unpack_colour(source.bits(*colour)));
   }
-  return builder.finish(feedback);
+  Mesh mesh = builder.finish(feedback);
+  mesh.space = header.space;
+  return mesh;
 }
 
 struct TextSource {
@@ -124,7 +130,7 @@ struct TextSource {
 struct BinarySource {
   std::string_view bytes;
   const PcdHeader& header;
-  bool is_by_column;
+  bool is_by_column;  ///< Compressed data has all the x, then all the y, and so on.
   size_t next = 0;
 
   void advance() { ++next; }
@@ -139,7 +145,7 @@ struct BinarySource {
 };
 
 std::string decompress(std::string_view data) {
-  constexpr uint64_t lzf_ratio = 100;
+  constexpr uint64_t lzf_ratio = 100;  // At best, three bytes of LZF stand for 264.
   const uint32_t packed = data.size() < 8 ? 0 : load<uint32_t>(data.data());
   const uint32_t unpacked = data.size() < 8 ? 0 : load<uint32_t>(data.data() + 4);
   if (packed == 0 || packed > data.size() - 8 || unpacked > lzf_ratio * packed)

@@ -1,3 +1,4 @@
+// Stanford PLY, as text or binary of either byte order: vertices, faces and triangle strips.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -7,6 +8,7 @@
 #include "host/formats/meshes/readers.h"
 #include "host/formats/meshes/scalar_type.h"
 #include "host/formats/meshes/text_records.h"
+#include "host/geometry/mesh/space.h"
 
 namespace kigata {
 namespace {
@@ -62,11 +64,14 @@ PlyHeader read_ply_header(Lines& lines) {
   if (lower_case(next_record(lines).value_or("")) != "ply") throw damaged("it does not start with 'ply'");
   PlyHeader header;
   while (const std::optional<std::string_view> line = lines.next()) {
-    Words words(*line);
+    std::string plain(*line);
+    replace_all(plain, "\u00A0", " ");  // A header copied from a web page has no-break spaces.
+    Words words(plain);
     const std::string keyword = lower_case(words.next());
     if (keyword == "end_header") return header;
     if (keyword == "format") header.format = lower_case(words.next());
-    if (keyword == "comment" && header.space == Space::unknown) header.space = space_named_in(*line);
+    if ((keyword == "comment" || keyword == "obj_info") && header.space == Space::unknown)
+      header.space = space_named_in(*line);
     if (keyword == "element")
       header.elements.push_back(
           {lower_case(words.next()), required_integer(words.next(), lines.number()), {}});

@@ -1,5 +1,5 @@
+// STL, as text or binary. The length of the file tells which, since their first words can be the same.
 #include <algorithm>
-#include <atomic>
 
 #include "host/base/feedback/errors.h"
 #include "host/base/process/memory.h"
@@ -7,14 +7,15 @@
 #include "host/formats/meshes/mesh_builder.h"
 #include "host/formats/meshes/readers.h"
 #include "host/formats/meshes/text_records.h"
+#include "host/geometry/mesh/space.h"
 #include "host/geometry/mesh/weld.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
 namespace {
 
-constexpr size_t stl_header_bytes = 84;
-constexpr size_t stl_record_bytes = 50;
+constexpr size_t stl_header_bytes = 84;  ///< A comment, and the number of triangles.
+constexpr size_t stl_record_bytes = 50;  ///< A normal, three corners, and two spare bytes.
 
 Mesh read_binary(std::string_view bytes, size_t triangles) {
   if (triangles == 0)
@@ -23,6 +24,7 @@ Mesh read_binary(std::string_view bytes, size_t triangles) {
     throw InputError("it has {} triangles, which is past the limit.", triangles);
   require_memory(120 * triangles, "joining the triangles");
   Mesh soup{.points = Points::with_size(3 * triangles), .corners = HostBuffer<uint32_t>(3 * triangles)};
+  soup.space = space_named_in(bytes.substr(0, stl_header_bytes));
   parallel_for(3 * triangles, [&](size_t corner) {
     const auto point = load<Vec3f>(
         &bytes[stl_header_bytes + corner / 3 * stl_record_bytes + (1 + corner % 3) * sizeof(Vec3f)]);
@@ -58,7 +60,9 @@ Mesh read_text(std::string_view text, Feedback& feedback) {
   }
   if (!face.empty() || (is_in_facet && !has_ended)) throw damaged("it ends within a facet");
   if (!has_ended) feedback.warn("The file has no 'endsolid', so it may be incomplete.");
-  return builder.finish(feedback);
+  Mesh soup = builder.finish(feedback);
+  soup.space = space_in_heading(text);
+  return soup;
 }
 
 /// Many binary files also start with "solid".
@@ -87,7 +91,6 @@ Mesh read_stl(std::string_view bytes, Feedback& feedback) {
           fmt::format("The {} bytes after the last triangle were not read.", bytes.size() - needed));
     soup = read_binary(bytes, stated);
   }
-  soup.space = space_named_in(bytes.substr(0, stl_header_bytes));
   return welded(soup);
 }
 

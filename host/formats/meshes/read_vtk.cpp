@@ -7,6 +7,7 @@
 #include "host/formats/meshes/mesh_builder.h"
 #include "host/formats/meshes/readers.h"
 #include "host/formats/vtk/data_set.h"
+#include "host/geometry/mesh/space.h"
 
 namespace kigata {
 namespace {

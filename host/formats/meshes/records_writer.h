@@ -1,4 +1,4 @@
-// What the mesh writers share.
+// What the mesh writers share: formatting records on all threads, a mesh's faces, and numbers as text.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +14,7 @@ namespace kigata {
 /// writes record i, of at most `most_bytes`, and returns its end.
 template <class Format, class Sink>
 void write_records(size_t count, size_t most_bytes, const Format& format, const Sink& sink) {
-  constexpr size_t chunk_bytes = size_t{256} << 10;
+  constexpr size_t chunk_bytes = size_t{256} << 10;  // Still in the cache when it is written.
   const size_t step = std::max<size_t>(chunk_bytes / most_bytes, 1);
   const size_t chunks = (count + step - 1) / step;
   const size_t lanes = std::clamp<size_t>(std::min(chunks, 2 * thread_count()), 1, 8);
@@ -31,7 +31,8 @@ void write_records(size_t count, size_t most_bytes, const Format& format, const 
       [&](size_t, size_t lane) { sink(finished[lane]); });
 }
 
-/// A mesh's faces as a file should have them: its polygons if it has any and none is too large.
+/// A mesh's faces as a file should have them: its polygons, if it has any and none has more than `side_limit`
+/// sides, or else its triangles.
 class Faces {
  public:
   Faces(const Mesh& mesh, size_t side_limit) : mesh_(mesh) {
@@ -60,6 +61,7 @@ inline char* write_coordinate(char* out, const Mesh& mesh, size_t vertex, int ax
   return std::to_chars(out, out + number_chars, mesh.position(vertex)[axis]).ptr;
 }
 
+/// Returns the end of what it wrote, as `write_coordinate` does.
 inline char* write_text(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
 
 }  // namespace kigata

@@ -3,12 +3,24 @@
 #include <algorithm>
 #include <string>
 
+#include "host/base/text/csv_records.h"
 #include "host/base/text/text.h"
 
 namespace kigata {
 namespace {
 
 constexpr size_t sampled_lines = 2000;
+
+/// Typeset minus signs and spaces, and the full-width forms that a Japanese keyboard types, become ASCII.
+void fold_to_ascii(std::string& text) {
+  replace_all(text, "\u2212", "-");
+  for (const std::string_view space : {"\u00A0", "\u202F", "\u3000", "\u2019", "'"})
+    replace_all(text, space, " ");
+  // In UTF-8, U+FF01 to U+FF1F are EF BC, and then their ASCII twin plus 0x60.
+  for (size_t at = text.find("\xEF\xBC"); at < text.size() && at + 2 < text.size();
+       at = text.find("\xEF\xBC", at + 1))
+    text.replace(at, 3, 1, static_cast<char>(text[at + 2] - 0x60));
+}
 
 /// Removes `mark` where it parts groups of three digits. False if it stands anywhere else.
 bool remove_grouping(std::string& text, char mark, char decimal_mark) {
@@ -25,33 +37,15 @@ bool remove_grouping(std::string& text, char mark, char decimal_mark) {
 /// Lines with at least three numbers count most. Then cells, which is what tells the decimal marks apart.
 std::pair<size_t, size_t> score(const TableDialect& dialect, std::string_view text) {
   std::pair<size_t, size_t> total;
-  std::vector<std::string_view> cells;
-  Lines lines(text);
-  for (auto line = lines.next(); line && lines.number() <= sampled_lines; line = lines.next()) {
-    dialect.split(*line, cells);
+  for (CsvRecords rows(text, dialect.separator); rows.next() && rows.line() <= sampled_lines;) {
     const auto numbers = static_cast<size_t>(std::ranges::count_if(
-        cells, [&](std::string_view cell) { return dialect.number(cell).has_value(); }));
+        rows.cells(), [&](const CsvCell& cell) { return dialect.number(cell.text).has_value(); }));
     if (numbers >= 3) total = {total.first + 1, total.second + numbers};
   }
   return total;
 }
 
 }  // namespace
-
-void TableDialect::split(std::string_view line, std::vector<std::string_view>& cells) const {
-  const auto is_separator = [&](char c) { return c == separator || (separator == ' ' && c == '\t'); };
-  cells.clear();
-  bool is_quoted = false;
-  for (size_t at = 0, start = 0; at <= line.size(); ++at) {
-    if (at < line.size() && line[at] == '"') is_quoted = !is_quoted;
-    if (at < line.size() && (is_quoted || !is_separator(line[at]))) continue;
-    std::string_view cell = trim(line.substr(start, at - start));
-    if (cell.size() >= 2 && cell.starts_with('"') && cell.ends_with('"'))
-      cell = trim(cell.substr(1, cell.size() - 2));
-    if (!cell.empty() || separator != ' ') cells.push_back(cell);
-    start = at + 1;
-  }
-}
 
 std::optional<double> TableDialect::number(std::string_view cell) const {
   if (decimal_mark == '.') {
@@ -60,8 +54,7 @@ std::optional<double> TableDialect::number(std::string_view cell) const {
   constexpr size_t longest_number = 64;
   if (cell.size() > longest_number) return std::nullopt;
   std::string text(cell);
-  replace_all(text, "\u2212", "-");
-  for (const std::string_view space : {"\u00A0", "\u202F", "\u2019", "'"}) replace_all(text, space, " ");
+  fold_to_ascii(text);
   text = std::string(trim(text));
   if (text.ends_with(decimal_mark) || !remove_grouping(text, ' ', decimal_mark) ||
       !remove_grouping(text, decimal_mark == '.' ? ',' : '.', decimal_mark)) {
@@ -84,17 +77,15 @@ std::optional<TableDialect> detect_dialect(std::string_view text) {
       best_score = found;
     }
   }
+  if (!best) return std::nullopt;
   // With no comma in sight, a point is a decimal point even before three digits.
-  Lines lines(text);
   bool has_comma = false;
-  std::vector<std::string_view> cells;
-  for (auto line = lines.next(); best && line && lines.number() <= sampled_lines; line = lines.next()) {
-    best->split(*line, cells);
-    has_comma = has_comma || std::ranges::any_of(cells, [&](std::string_view cell) {
-                  return cell.find(',') != std::string_view::npos && best->number(cell);
-                });
+  for (CsvRecords rows(text, best->separator); !has_comma && rows.next() && rows.line() <= sampled_lines;) {
+    has_comma = std::ranges::any_of(rows.cells(), [&](const CsvCell& cell) {
+      return cell.text.find(',') != std::string_view::npos && best->number(cell.text);
+    });
   }
-  if (best && !has_comma) best->decimal_mark = '.';
+  if (!has_comma) best->decimal_mark = '.';
   return best;
 }
 

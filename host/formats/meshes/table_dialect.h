@@ -3,7 +3,6 @@
 
 #include <optional>
 #include <string_view>
-#include <vector>
 
 namespace kigata {
 
@@ -11,10 +10,8 @@ struct TableDialect {
   char separator = ' ';  ///< A space stands for any run of white space.
   char decimal_mark = '.';
 
-  /// Trimmed, and without quotes.
-  void split(std::string_view line, std::vector<std::string_view>& cells) const;
-
-  /// Thousands may be grouped with the other mark, a space or an apostrophe.
+  /// Nothing if the cell is no number. Thousands may be grouped with the other mark, a space or an
+  /// apostrophe.
   std::optional<double> number(std::string_view cell) const;
 };
 

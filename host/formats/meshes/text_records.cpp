@@ -5,6 +5,8 @@
 #include <string>
 
 #include "host/base/feedback/errors.h"
+#include "host/base/text/code_pages.h"
+#include "host/geometry/mesh/space.h"
 
 namespace kigata {
 namespace {
@@ -48,6 +50,16 @@ std::optional<std::string_view> next_record(Lines& lines) {
       return record;
   }
   return std::nullopt;
+}
+
+std::string part_name_from(std::string_view stored) {
+  constexpr size_t longest_name = 200;  // A file's name has 255 bytes.
+  return printable(trim(from_evident_code_page(stored).value_or(std::string(stored))), longest_name);
+}
+
+Space space_in_heading(std::string_view text) {
+  constexpr size_t longest_heading = 16384;  // Room for a licence.
+  return space_named_in(text.substr(0, longest_heading));
 }
 
 }  // namespace kigata

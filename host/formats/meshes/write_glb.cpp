@@ -1,9 +1,10 @@
+// Binary glTF 2.0: a node, a mesh and a material for each part, with normals for viewers.
 #include <nlohmann/json.hpp>
 
 #include "host/base/feedback/errors.h"
 #include "host/base/values/bytes.h"
 #include "host/formats/meshes/writers.h"
-#include "host/geometry/mesh/weld.h"
+#include "host/geometry/mesh/space.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -27,6 +28,7 @@ Vec3f linear(Colour colour) {
 class GlbWriter {
  public:
   void add(const Mesh& mesh) {
+    if (mesh.space != Space::unknown) root_["asset"]["extras"]["coordinates"] = space_mark(mesh.space);
     const Part part = mesh.parts.empty() ? Part{} : mesh.parts[0];
     json primitive = {{"attributes", attributes(mesh, !part.colour)},
                       {"material", root_["materials"].size()},
@@ -34,8 +36,8 @@ class GlbWriter {
     if (!mesh.corners.empty())
       primitive["indices"] = add_array(bytes_in(mesh.corners), mesh.corners.size(), true);
 
-    json colour = array_of(
-        linear(part.colour.value_or(mesh.colours.empty() ? Colour{226, 216, 196} : Colour{255, 255, 255})));
+    json colour =
+        array_of(linear(part.colour.value_or(mesh.colours.empty() ? plain_colour : Colour{255, 255, 255})));
     colour.push_back(part.opacity);
     root_["materials"].push_back({{"pbrMetallicRoughness",
                                    {{"baseColorFactor", colour},
@@ -55,6 +57,7 @@ class GlbWriter {
     root_["buffers"][0]["byteLength"] = binary_.size();
     std::string text = root_.dump();
     text.append((4 - text.size() % 4) % 4, ' ');
+    // The file's header has 12 bytes, and each chunk's has 8.
     const size_t total = 28 + text.size() + binary_.size();
     if (total > UINT32_MAX)
       throw InputError("the mesh is larger than the 4 GiB that GLB can hold. Simplify it, or write .ply.");

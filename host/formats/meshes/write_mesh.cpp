@@ -41,7 +41,7 @@ void write_mesh(const Mesh& mesh, const std::filesystem::path& path, Job& job) {
     return;
   }
   OutputFile file(path);
-  (extension == ".glb" ? write_glb : write_3mf)(mesh, file);
+  extension == ".glb" ? write_glb(mesh, file) : write_3mf(mesh, file, job.feedback);
   file.commit();
 }
 

@@ -1,3 +1,4 @@
+// The way out for every mesh. The extension sets the format, and the file appears whole or not at all.
 #pragma once
 
 #include <filesystem>
@@ -10,7 +11,8 @@ namespace kigata {
 /// Whether the name ends in .stl, .ply, .obj, .glb or .3mf.
 bool is_mesh_output(const std::filesystem::path& path);
 
-/// `mesh` is in millimetres.
+/// `mesh` is in millimetres, and `is_mesh_output(path)` holds. Throws InputError if the format cannot hold
+/// it.
 void write_mesh(const Mesh& mesh, const std::filesystem::path& path, Job& job);
 
 /// STL, PLY and OBJ are written piece by piece. For the other formats the mesh must fit the job's memory.

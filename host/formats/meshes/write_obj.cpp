@@ -1,3 +1,4 @@
+// Wavefront OBJ, with colours after the coordinates as MeshLab and Blender read them.
 #include <fmt/core.h>
 
 #include "host/formats/meshes/records_writer.h"

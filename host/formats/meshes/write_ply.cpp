@@ -1,3 +1,4 @@
+// Binary little-endian PLY.
 #include <optional>
 
 #include "host/base/feedback/errors.h"

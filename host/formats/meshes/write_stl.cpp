@@ -1,3 +1,4 @@
+// Binary STL. Its comment and its count are filled in once they are known.
 #include "host/base/feedback/errors.h"
 #include "host/base/values/bytes.h"
 #include "host/formats/meshes/records_writer.h"

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/base/files/output_file.h"
+#include "host/geometry/mesh/space.h"
 #include "host/geometry/patches/spline_patch.h"
 #include "host/geometry/patches/tessellate.h"
 #include "host/geometry/shells/shells.h"
@@ -32,6 +33,11 @@ const char* step_flag(bool value) { return value ? ".T." : ".F."; }
 class StepWriter {
  public:
   StepWriter(const PatchNetwork& network, const std::filesystem::path& path) : file_(path) {
+    text_ = fmt::format(
+        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('Kigata{}{}'),'2;1');\n"
+        "FILE_NAME('','',(''),(''),'Kigata','Kigata','');\n"
+        "FILE_SCHEMA(('AUTOMOTIVE_DESIGN {{ 1 0 10303 214 1 1 1 1 }}'));\nENDSEC;\nDATA;\n",
+        network.space == Space::unknown ? "" : ", ", space_mark(network.space));
     for (const Vec3d vertex : network.vertices)
       vertices_.push_back(add("VERTEX_POINT('',{})", point(vertex)));
     for (const auto& [from, to, c] : network.edges) {
@@ -127,10 +133,7 @@ class StepWriter {
   }
 
   OutputFile file_;
-  std::string text_ =
-      "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('Kigata'),'2;1');\nFILE_NAME('','',(''),(''),'Kigata','"
-      "Kigata','');\n"
-      "FILE_SCHEMA(('AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }'));\nENDSEC;\nDATA;\n";
+  std::string text_;  ///< What is not yet in the file.
   size_t count_ = 0;
   std::vector<Id> vertices_, edges_, bodies_;
   bool are_all_solid_ = true;

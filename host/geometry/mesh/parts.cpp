@@ -2,16 +2,19 @@
 
 #include <algorithm>
 
+#include "host/geometry/mesh/bodies.h"
 #include "host/geometry/mesh/weld.h"
 
 namespace kigata {
 
 Mesh change_each_part(const Mesh& mesh, const std::function<Mesh(Mesh)>& change) {
   std::vector<Mesh> changed;
-  for (const Mesh& part : split_parts(mesh)) {
+  for (const Mesh& part : split_bodies(mesh)) {
     Mesh result = change(share(part));
     if (result.corners.empty()) continue;
-    result.parts = part.parts;
+    if (part.parts.size() <= 1) result.parts = part.parts;
+    // A body of several parts that was made anew has lost the borders between them.
+    if (part.parts.size() > 1 && result.parts.empty()) result.parts = {part.parts[0]};
     result.space = part.space;
     const std::optional<Colour> colour = part.parts.empty() ? std::nullopt : part.parts[0].colour;
     if (colour && !part.colours.empty() && result.colours.empty())

@@ -9,7 +9,8 @@
 namespace kigata {
 
 /// Puts each part of a mesh through `change`, and joins the results under the parts' names and colours. A
-/// part that comes back empty is dropped.
+/// part that comes back empty is dropped. Parts that only together form a surface go through as one: see
+/// bodies.h.
 Mesh change_each_part(const Mesh& mesh, const std::function<Mesh(Mesh)>& change);
 
 /// The same triangles, facing the other way.

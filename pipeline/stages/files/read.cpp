@@ -40,10 +40,13 @@ VolumeReadOptions for_volume(const ReadOptions& options) {
 Data run_read(Data data, const ReadOptions& options, Context& context) {
   const auto& path = std::get<std::filesystem::path>(data);
   if (is_lattice_file(path)) return read_lattice(path);
-  if (is_mesh_input(path) && !options.raw_size && !vtk::is_legacy_image(InputFile(path))) {
+  // With a voxel size, the pictures beside a mesh in a folder are slices, not its textures.
+  const bool may_be_mesh =
+      !options.raw_size && (is_mesh_input(path) ? !vtk::is_legacy_image(InputFile(path)) : !options.spacing);
+  if (std::optional<Mesh> mesh = may_be_mesh ? read_if_mesh(path, context.job.feedback) : std::nullopt) {
     if (options.colour_table)
       throw InputError("--colour-table names the labels of a volume, and this is a mesh.");
-    return read_mesh(path, context.job.feedback);
+    return std::move(*mesh);
   }
   OpenedVolume opened = open_volume(path, for_volume(options), context.job.feedback);
   if (const std::optional<InputPath>& table = options.colour_table)

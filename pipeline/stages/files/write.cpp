@@ -5,6 +5,7 @@
 #include "host/formats/meshes/write_mesh.h"
 #include "host/formats/step/write_step.h"
 #include "host/formats/volumes/write_volume.h"
+#include "host/geometry/mesh/space.h"
 #include "host/methods/solids/solids.h"
 #include "host/methods/surface/voxelize.h"
 #include "host/modelling/lattice/lattice_file.h"
@@ -88,7 +89,8 @@ Data run_write(Data data, const WriteOptions& options, Context& context) {
     write_lattice({cage_from(std::get<Mesh>(data)), {}}, path);
   } else if (extension_of(path) == ".vdb") {
     data = take_mesh(std::move(data), context);
-    Solids(std::nullopt, context.job).write(std::get<Mesh>(data), path);
+    // A volume has no mark, and is always in LPS.
+    Solids(std::nullopt, context.job).write(in_space(share(std::get<Mesh>(data)), Space::lps), path);
   } else if (is_volume_output(path)) {
     throw InputError(
         "a mesh cannot be written as {}. Write .stl, .ply, .obj, .glb, .3mf or .vdb, or make a mask with "

@@ -17,7 +17,7 @@ Json in_mm(const Distances& distances) {
 
 Data run_compare(Data data, const CompareOptions& options, Context& context) {
   Mesh first = take_mesh_or_points(std::move(data), context);
-  const Mesh second = with_origin(read_other_mesh(options.with, context), first.origin);
+  const Mesh second = with_origin(read_other_mesh(options.with, first.space, context), first.origin);
   const double diagonal = bounding_box(first.points).diagonal();
   const SurfaceDistance found = surface_distance(first, second, static_cast<size_t>(options.samples));
 

@@ -38,7 +38,8 @@ template <Mesh (Solids::*Combine)(const Mesh&, const Mesh&)>
 Data run_with_other(Data data, const SolidOptions& options, Context& context) {
   Solids solids(options.voxel, context.job);
   const Mesh mesh = take_mesh(std::move(data), context);
-  return reported_solid((solids.*Combine)(mesh, read_other_mesh(options.with, context)), solids, context);
+  return reported_solid((solids.*Combine)(mesh, read_other_mesh(options.with, mesh.space, context)), solids,
+                        context);
 }
 
 Data run_repair(Data data, const SolidOptions& options, Context& context) {

@@ -33,7 +33,7 @@ TEST(Damage, CutsAndChangedBytesRaiseNothingButInputErrors) {
 
 TEST(Damage, AFileThatCountsItsRecordsIsRefusedWhenCutShort) {
   for (const auto& [parser, whole] : all_samples()) {
-    if (parser == "obj" || parser == "table") continue;
+    if (parser == "obj" || parser == "table" || parser == "csv") continue;
     if (parser == "tiff_description" || parser == "image_names" || parser == "colour_table") continue;
     EXPECT_FALSE(parse_and_use(parser, whole.substr(0, whole.size() - (parser == "stl" ? 30 : 9)))) << whole;
   }

@@ -45,6 +45,35 @@ TEST(MeshReaders, TakeColumnsByTheirNames) {
   EXPECT_EQ(parse_mesh("table", "z,time,x,y\n3.5,9,1.5,2.5\n0,9,0,0\n").points[0], (Vec3f{1.5, 2.5, 3.5}));
 }
 
+TEST(MeshReaders, TakeTheUnitFromTheHeadings) {
+  for (const char* heading : {"X (cm),Y (cm),Z (cm)", "x_cm,y_cm,z_cm", "x [cm],y,z"})
+    EXPECT_EQ(parse_mesh("table", fmt::format("{}\n1,2,3\n", heading)).unit_mm, 10) << heading;
+  EXPECT_EQ(parse_mesh("table", "x y z (m)\n1 2 3\n").unit_mm, 1000);
+  EXPECT_THAT(refusal_of([] { parse_mesh("table", "x (m),y (m),z (mm)\n1,2,3\n"); }), HasSubstr("units"));
+}
+
+TEST(MeshReaders, NeitherDropNorShiftAFirstPointWithAGap) {
+  for (const char* table : {"id,x,y,z\n7,n/a,2,3\n8,1,2,3\n9,1,2,3\n", "\n#N/A,2,3\n1,2,3\n4,5,6\n",
+                            "x y z\nabout 1 2 3\n1 2 3\n4 5 6\n", "\n1,-,3,4\n1,2,3,4\n5,6,7,8\n"})
+    EXPECT_THAT(refusal_of([&] { parse_mesh("table", table); }), HasSubstr("line 2")) << table;
+}
+
+TEST(MeshReaders, ReadATableAsASpreadsheetLeavesIt) {
+  const Mesh mesh = parse_mesh(
+      "table",
+      "Scan 3,of,12,May,2024\nnote,x,y,z\n\"two\nlines\",－１．５,2,3\n5\" nail,4,5,6\nTotal,2.5,7,9\n");
+  ASSERT_EQ(mesh.points.size(), 2U);
+  EXPECT_EQ(mesh.points[0], (Vec3f{-1.5, 2, 3}));
+}
+
+TEST(MeshReaders, FindTheMarkOfSpaceInEveryTextFormat) {
+  for (const auto& [parser, text] : mesh_samples()) {
+    if (parser != "obj" && parser != "off" && parser != "pcd" && parser != "table") continue;
+    EXPECT_EQ(parse_mesh(parser, "# " + std::string(400, '-') + "\n# SPACE=RAS\n" + text).space, Space::ras)
+        << parser;
+  }
+}
+
 TEST(MeshReaders, NameTheLineOfABadNumber) {
   EXPECT_THAT(refusal_of([] { parse_mesh("obj", "v 0 0 0\nv 1 O 0\n"); }), HasSubstr("line 2"));
 }
@@ -73,7 +102,7 @@ RC_GTEST_PROP(MeshReaders, TriangulateAConcavePolygonWithoutOverlap, ()) {
 TEST(MeshWriters, GiveBackTheSameMeshUnderAnyName) {
   const TemporaryFolder folder;
   const Mesh mesh = moved(mesh_of(torus(6, 2), 8), {1000, 0.1F, -3});
-  for (const char* name : {"Schädel 頭.PLY", "a.Obj", "a.stl", "a.GLB"}) {
+  for (const char* name : {"Schädel 頭.PLY", "a.Obj", "a.stl", "a.GLB", "a.3mf"}) {
     Job job;
     write_mesh(mesh, folder / name, job);
     const Mesh back = in_millimetres(read_mesh(folder / name, job.feedback));
