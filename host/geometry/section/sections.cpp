@@ -14,7 +14,8 @@ namespace {
 
 constexpr uint32_t unpaired = UINT32_MAX;
 
-/// For each end of a segment, the end of another on the same edge. Segment i has ends 2 i and 2 i + 1.
+/// For each end of a segment, the end of another on the same edge, found in a table with Fibonacci hashing.
+/// Segment i has ends 2 i and 2 i + 1.
 std::vector<uint32_t> pair_ends(std::span<const EdgeCut> ends) {
   const int bits = static_cast<int>(std::bit_width(ends.size())) + 1;
   std::vector<uint32_t> waiting(size_t{1} << bits, unpaired);
@@ -36,13 +37,15 @@ std::vector<uint32_t> pair_ends(std::span<const EdgeCut> ends) {
 
 /// Pairs loose ends that are only rounding apart, as across a seam whose two sides were written separately.
 void bridge_seams(std::vector<uint32_t>& partners, const auto& position) {
+  constexpr double rounding = 2e-5;  // Of a coordinate: twice what six significant digits can lose.
   std::vector<std::pair<Vec3d, uint32_t>> loose;
   double reach = 0;
   for (uint32_t end = 0; end < partners.size(); ++end) {
     if (partners[end] != unpaired) continue;
     loose.emplace_back(position(end), end);
-    reach = std::max(reach, 2e-5 * largest(abs(loose.back().first)));
+    reach = std::max(reach, rounding * largest(abs(loose.back().first)));
   }
+  // A sweep along a slanting unit vector, to which no plane or seam is likely to be square.
   const auto order = [](const auto& end) { return dot(end.first, Vec3d{0.53, 0.59, 0.61}); };
   std::ranges::stable_sort(loose, {}, order);
   for (auto a = loose.begin(); a != loose.end(); ++a) {

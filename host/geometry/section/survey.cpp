@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/base/feedback/errors.h"
+#include "host/geometry/section/cloud_sections.h"
 
 namespace kigata {
 namespace {
@@ -11,17 +12,28 @@ namespace {
 /// A plane every tenth of a millimetre through a tall person. More is a mistake of units.
 constexpr double most_planes = 20'000;
 
-std::vector<SlabVolume> slabs_between(const LinkedMesh& linked, std::span<const Plane> planes,
-                                      const Backend& backend) {
-  if (planes.size() < 2 ||
-      std::ranges::any_of(planes, [&](const Plane& plane) { return plane.normal != planes[0].normal; }))
-    return {};
+/// From world coordinates to those of the mesh's points.
+void measure_from_origin(std::span<Plane> planes, const Mesh& mesh) {
+  for (Plane& plane : planes) plane.height -= dot(plane.normal, mesh.origin);
+}
+
+/// In rising order; none unless the planes are all parallel.
+std::vector<double> common_heights(std::span<const Plane> planes) {
   std::vector<double> heights;
-  for (const Plane& plane : planes) heights.push_back(plane.height);
+  for (const Plane& plane : planes) {
+    if (plane.normal != planes[0].normal) return {};
+    heights.push_back(plane.height);
+  }
   std::ranges::sort(heights);
-  const std::vector<double> volumes = volumes_up_to(linked.mesh, planes[0].normal, heights, backend);
-  const std::vector<bool> is_closed = are_closed_between(linked, planes[0].normal, heights);
-  const double shift = dot(planes[0].normal, linked.mesh.origin);
+  return heights;
+}
+
+std::vector<SlabVolume> slabs_between(const LinkedMesh& linked, Vec3d normal, std::span<const double> heights,
+                                      const Backend& backend) {
+  if (heights.size() < 2) return {};
+  const std::vector<double> volumes = volumes_up_to(linked.mesh, normal, heights, backend);
+  const std::vector<bool> is_closed = are_closed_between(linked, normal, heights);
+  const double shift = dot(normal, linked.mesh.origin);
   std::vector<SlabVolume> slabs;
   for (size_t i = 1; i < heights.size(); ++i) {
     slabs.push_back({heights[i - 1] + shift, heights[i] + shift,
@@ -50,13 +62,44 @@ std::vector<Plane> planes_through(const Mesh& mesh, const Plane& first, double s
 SectionSurvey survey_sections(const LinkedMesh& linked, std::vector<Plane> planes, std::optional<Vec3d> near,
                               const Backend& backend) {
   const Vec3d origin = linked.mesh.origin;
-  for (Plane& plane : planes) plane.height -= dot(plane.normal, origin);
-  if (!near) return {cut_sections(linked.mesh, planes, backend), slabs_between(linked, planes, backend)};
+  measure_from_origin(planes, linked.mesh);
+  if (planes.empty()) return {};
+  if (!near) {
+    return {cut_sections(linked.mesh, planes, backend),
+            slabs_between(linked, planes[0].normal, common_heights(planes), backend)};
+  }
 
   SectionSurvey survey{std::vector<Section>(planes.size()), {}};
   for (size_t i = 0; i < planes.size(); ++i) {
     if (auto loop = walk_section(linked, planes[i], *near - origin))
       survey.sections[i].push_back(std::move(*loop));
+  }
+  return survey;
+}
+
+SectionSurvey survey_whole_mesh(const LinkedMesh& linked, Vec3d normal, std::vector<Plane> planes,
+                                const Backend& backend) {
+  measure_from_origin(planes, linked.mesh);
+  Interval extent{INFINITY, -INFINITY};
+  for (const uint32_t vertex : linked.mesh.corners) {
+    const double height = dot(normal, linked.mesh.points[vertex].as<double>());
+    extent = {std::min(extent.low, height), std::max(extent.high, height)};
+  }
+  // A plane that misses an end of the mesh only by the rounding of floats leaves no slab beyond it.
+  const double rounding = 1e-6 * (extent.high - extent.low);
+  std::vector<double> heights = common_heights(planes);
+  if (heights.empty() || heights.front() - extent.low > rounding) heights.insert(heights.begin(), extent.low);
+  if (extent.high - heights.back() > rounding) heights.push_back(extent.high);
+  return {cut_sections(linked.mesh, planes, backend), slabs_between(linked, normal, heights, backend)};
+}
+
+SectionSurvey survey_cloud(const Mesh& cloud, std::vector<Plane> planes, std::optional<Vec3d> near) {
+  measure_from_origin(planes, cloud);
+  SectionSurvey survey{cloud_sections(cloud.points, planes), {}};
+  for (Section& section : survey.sections) {
+    if (!near || section.empty()) continue;
+    const auto distance = [&](const SectionLoop& loop) { return loop.distance_to(*near - cloud.origin); };
+    section = {*std::ranges::min_element(section, {}, distance)};
   }
   return survey;
 }

@@ -26,4 +26,13 @@ struct SectionSurvey {
 SectionSurvey survey_sections(const LinkedMesh& linked, std::vector<Plane> planes, std::optional<Vec3d> near,
                               const Backend& backend);
 
+/// Sections at `planes_through` the mesh, with slabs that sum to the whole of it: the first starts at its
+/// lowest point along `normal` and the last ends at its highest, so these two may be thinner than the rest.
+SectionSurvey survey_whole_mesh(const LinkedMesh& linked, Vec3d normal, std::vector<Plane> planes,
+                                const Backend& backend);
+
+/// Like `survey_sections`, for a mesh that is only points. These enclose nothing, so there are no slabs.
+/// Throws InputError if they show no surface.
+SectionSurvey survey_cloud(const Mesh& cloud, std::vector<Plane> planes, std::optional<Vec3d> near);
+
 }  // namespace kigata

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/section/survey.h"
@@ -30,16 +32,24 @@ struct SectionOptions {
     if (count > 1 && every)
       throw NamedInputError("--every repeats one plane. Give one --z or --plane, or none.");
   }
+
+  /// The plane that `every` repeats.
+  Plane first_plane() const {
+    const std::vector<Plane> planes = given_planes();
+    return planes.empty() ? Plane{{0, 0, 1}, near ? near->z : 0} : planes[0];
+  }
 };
 
 std::vector<Plane> planes_for(const Mesh& mesh, const SectionOptions& options) {
-  std::vector<Plane> planes = options.given_planes();
-  if (planes.empty()) planes.push_back({{0, 0, 1}, options.near ? options.near->z : 0});
-  return options.every ? planes_through(mesh, planes[0], *options.every) : planes;
+  if (options.every) return planes_through(mesh, options.first_plane(), *options.every);
+  const std::vector<Plane> planes = options.given_planes();
+  return planes.empty() ? std::vector{options.first_plane()} : planes;
 }
 
-Json report_loop(const SectionLoop& loop, Vec3d origin, bool with_points) {
-  Json entry = {{"girth_mm", loop.girth},
+/// A tape across a gap in a cloud would measure a chord that was never scanned, so such a loop has no girth.
+Json report_loop(const SectionLoop& loop, const Mesh& mesh, bool with_points) {
+  const Vec3d origin = mesh.origin;
+  Json entry = {{"girth_mm", loop.is_closed || !mesh.corners.empty() ? Json(loop.girth) : Json()},
                 {"perimeter_mm", loop.perimeter},
                 {"area_mm2", loop.is_closed ? Json(std::abs(loop.area)) : Json()},
                 {"closed", loop.is_closed},
@@ -50,13 +60,13 @@ Json report_loop(const SectionLoop& loop, Vec3d origin, bool with_points) {
   return entry;
 }
 
-void report_survey(const SectionSurvey& survey, std::span<const Plane> planes, Vec3d origin, bool with_points,
-                   Json& report) {
+void report_survey(const SectionSurvey& survey, std::span<const Plane> planes, const Mesh& mesh,
+                   bool with_points, Context& context) {
+  Json& report = context.report;
   report["sections"] = Json::array();
   for (size_t i = 0; i < planes.size(); ++i) {
     Json loops = Json::array();
-    for (const SectionLoop& loop : survey.sections[i])
-      loops.push_back(report_loop(loop, origin, with_points));
+    for (const SectionLoop& loop : survey.sections[i]) loops.push_back(report_loop(loop, mesh, with_points));
     report["sections"].push_back(
         {{"height_mm", planes[i].height}, {"normal", to_json_array(planes[i].normal)}, {"loops", loops}});
   }
@@ -66,22 +76,46 @@ void report_survey(const SectionSurvey& survey, std::span<const Plane> planes, V
                                {"to_mm", slab.to},
                                {"volume_ml", slab.volume ? Json(*slab.volume / 1000) : Json()}});
   }
+  if (std::ranges::all_of(survey.sections, &Section::empty)) {
+    const Box box = bounding_box(mesh.points);
+    context.job.feedback.warn(fmt::format("No plane cuts the {}, whose z runs from {:.6g} to {:.6g}.",
+                                          mesh.corners.empty() ? "surface of the cloud" : "mesh",
+                                          mesh.origin.z + box.low.z, mesh.origin.z + box.high.z));
+  }
+}
+
+Data section_cloud(const Mesh& cloud, const SectionOptions& options, Context& context) {
+  const std::vector<Plane> planes = planes_for(cloud, options);
+  const SectionSurvey survey = survey_cloud(cloud, planes, options.near);
+  report_survey(survey, planes, cloud, options.points, context);
+  const auto with_gaps = std::ranges::count_if(survey.sections, [](const Section& section) {
+    return !std::ranges::all_of(section, &SectionLoop::is_closed);
+  });
+  if (with_gaps > 0) {
+    context.job.feedback.warn(fmt::format(
+        "{} of {} section(s) have an open loop, which gets no girth or area. The points have a gap there, or "
+        "their surface runs along the plane.",
+        with_gaps, planes.size()));
+  }
+  return MeshStream([](const PieceSink& /*sink*/) {
+    throw InputError(
+        "it has only points, which can be measured but not cut into pieces. Leave out -o and --preview.");
+  });
 }
 
 Data run_section(Data data, const SectionOptions& options, Context& context) {
-  const auto linked = std::make_shared<LinkedMesh>(link_triangles(take_mesh(std::move(data), context)));
+  Mesh mesh = take_mesh_or_points(std::move(data), context);
+  if (mesh.corners.empty()) return section_cloud(mesh, options, context);
+
+  const auto linked = std::make_shared<LinkedMesh>(link_triangles(std::exchange(mesh, {})));
   const std::vector<Plane> planes = planes_for(linked->mesh, options);
   const double seconds = 1e-9 * static_cast<double>(planes.size() * linked->mesh.triangle_count());
   const SectionSurvey survey = context.job.devices.run(seconds, [&](const Backend& backend) {
-    return survey_sections(*linked, planes, options.near, backend);
+    return options.every && !options.near
+               ? survey_whole_mesh(*linked, options.first_plane().normal, planes, backend)
+               : survey_sections(*linked, planes, options.near, backend);
   });
-  report_survey(survey, planes, linked->mesh.origin, options.points, context.report);
-  if (std::ranges::all_of(survey.sections, &Section::empty)) {
-    const Box box = bounding_box(linked->mesh.points);
-    context.job.feedback.warn(fmt::format("No plane cuts the mesh, whose z runs from {:.6g} to {:.6g}.",
-                                          linked->mesh.origin.z + box.low.z,
-                                          linked->mesh.origin.z + box.high.z));
-  }
+  report_survey(survey, planes, linked->mesh, options.points, context);
   // The pieces are cut only if something takes them.
   return MeshStream(
       [linked, planes](const PieceSink& sink) { sink({cut_into_pieces(linked->mesh, planes)}); });
@@ -96,6 +130,7 @@ Stage section_stage() {
        .is_report = true,
        .examples = {"kigata section limb.stl --z 120 --z 160",
                     "kigata section limb.stl --every 40 -o '{label}.stl'",
+                    "kigata section points.xyz --every 10",
                     "kigata section skin.ply --plane 0,0,90,0,1,1 --near 60,0,90"}},
       OptionTable<SectionOptions>()
           .add(&SectionOptions::z, {"z", "H", "A horizontal plane. May be repeated", -1e12, 1e12})
