@@ -2,35 +2,23 @@
 
 #include <glob.h>
 
+#include <algorithm>
 #include <set>
 
 #include "host/base/feedback/errors.h"
 #include "host/base/files/folder.h"
-#include "host/base/text/text.h"
 #include "host/formats/dicom/dicom.h"
 #include "host/formats/images/image_stack.h"
 #include "host/formats/meshes/read_mesh.h"
 #include "host/formats/zarr/zarr.h"
-#include "pipeline/core/csv.h"
-#include "pipeline/core/document.h"
+#include "host/formats/meshes/unread_formats.h"
+#include "pipeline/batch/input_list.h"
+#include "pipeline/batch/input_names.h"
 
 namespace kigata {
 namespace {
 
 namespace fs = std::filesystem;
-
-bool is_table(const fs::path& path) {
-  return std::ranges::count(std::array{".csv", ".tsv", ".txt"}, extension_of(path)) > 0;
-}
-
-bool has_known_ending(const fs::path& path) {
-  constexpr std::array endings{".nii",    ".nii.gz",  ".hdr",     ".hdr.gz", ".nrrd", ".nhdr",   ".mha",
-                               ".mhd",    ".vdb",     ".lattice", ".zip",    ".tar",  ".tar.gz", ".tgz",
-                               ".tar.xz", ".tar.bz2", ".tar.zst", ".7z",     ".vti",  ".mgh",    ".mgz"};
-  const std::string name = lower_case(path.filename().string());
-  return (is_mesh_input(path) && !is_table(path)) ||
-         std::ranges::any_of(endings, [&](const char* ending) { return name.ends_with(ending); });
-}
 
 bool is_dicom_file(const fs::path& path) {
   try {
@@ -40,60 +28,42 @@ bool is_dicom_file(const fs::path& path) {
   }
 }
 
-/// The column of paths in a table, or nothing if it is a table of points.
-std::optional<std::vector<fs::path>> listed_in(const fs::path& table) {
-  const std::string head = InputFile(table).head(4096);
-  std::string decoded;
-  const auto is_path = [&](const std::string& cell) {
-    std::error_code bad;
-    return !cell.empty() && fs::exists(table.parent_path() / cell, bad);
-  };
-  const auto is_heading = [](const std::string& cell) {
-    return std::ranges::count(std::array{"input", "path", "file", "filename"}, lower_case(cell)) > 0;
-  };
-  const std::vector<std::vector<std::string>> top = parse_csv(decode_text(head, decoded));
-  for (size_t first = 0; first < std::min<size_t>(top.size(), 8); ++first) {
-    auto found = std::ranges::find_if(top[first], is_heading);
-    const bool has_heading = found != top[first].end();
-    if (!has_heading) found = std::ranges::find_if(top[first], is_path);
-    if (found == top[first].end()) continue;
-    const auto column = static_cast<size_t>(found - top[first].begin());
-    const std::vector<std::vector<std::string>> rows = parse_csv(read_text(table));
-    std::vector<fs::path> paths;
-    // Without a heading, what comes before the first file is kept if it looks like one, so that it fails
-    // aloud.
-    for (size_t row = has_heading ? first + 1 : 0; row < rows.size(); ++row) {
-      if (column >= rows[row].size() || rows[row][column].empty() ||
-          (row < first && !has_known_ending(rows[row][column])))
-        continue;
-      paths.push_back(table.parent_path() / rows[row][column]);
-    }
-    return paths;
-  }
-  return std::nullopt;
-}
-
 class InputFinder {
  public:
-  explicit InputFinder(fs::path skipped) : skipped_(std::move(skipped)) {}
+  InputFinder(fs::path skipped, Feedback& feedback) : skipped_(std::move(skipped)), feedback_(feedback) {}
 
   void add_named(const fs::path& path) {
     if (fs::is_directory(path)) {
       add_folder(path);
-    } else if (const auto listed = is_table(path)
-                                       ? naming_file(path.string(), [&] { return listed_in(path); })
-                                       : std::nullopt) {
-      for (const fs::path& row : *listed) add(row);
+    } else if (const auto listed =
+                   is_table(path)
+                       ? naming_file(path.string(), [&] { return read_input_list(path, feedback_); })
+                       : std::nullopt) {
+      add_listed(*listed, path);
     } else {
       add(path);
     }
   }
 
-  std::vector<fs::path> inputs, passed_over;
+  std::vector<fs::path> inputs;
+  std::vector<fs::path> passed_over, unread;  ///< In folders: tables, and scans in formats that are not read.
 
  private:
-  void add(const fs::path& path) {
-    if (seen_.insert(fs::weakly_canonical(fs::absolute(path))).second) inputs.push_back(path);
+  /// Returns whether it is new.
+  bool add(const fs::path& path) {
+    std::error_code unreadable;  // Such an input fails by itself, when its turn comes.
+    const fs::path canonical = fs::weakly_canonical(fs::absolute(path), unreadable);
+    const bool is_new = seen_.insert(unreadable ? path : canonical).second;
+    if (is_new) inputs.push_back(path);
+    return is_new;
+  }
+
+  void add_listed(std::span<const ListedInput> rows, const fs::path& list) {
+    std::vector<size_t> repeated;
+    for (const ListedInput& row : rows) {
+      if (!add(row.path)) repeated.push_back(row.line);
+    }
+    warn_of_lines(list, repeated, "an input that was named before, and is run only once", feedback_);
   }
 
   /// Slices beside a volume file are only pictures of it.
@@ -109,7 +79,10 @@ class InputFinder {
   /// A folder with DICOM files in it is one input, together with its subfolders.
   void add_folder(const fs::path& folder) {
     if (!visited_.insert(fs::canonical(folder)).second) return;
-    if (holds_zarr(DiskFolder(folder, false))) return add(folder);
+    if (holds_zarr(DiskFolder(folder, false))) {
+      add(folder);
+      return;
+    }
     std::error_code error;
     const std::set<fs::path> entries(fs::directory_iterator(folder, error), fs::directory_iterator());
     if (error) throw NamedInputError("{}: {}.", folder.string(), error.message());
@@ -130,11 +103,14 @@ class InputFinder {
         add(entry);
       } else if (is_table(entry) && !is_study) {
         passed_over.push_back(entry);
+      } else if (is_unread_mesh_format(entry)) {
+        unread.push_back(entry);
       }
     }
   }
 
   fs::path skipped_;
+  Feedback& feedback_;
   std::set<fs::path> seen_, visited_;
 };
 
@@ -151,7 +127,7 @@ std::vector<fs::path> matches_of(const std::string& pattern) {
 
 std::vector<fs::path> expand_inputs(const std::vector<std::string>& arguments, const fs::path& skipped,
                                     Feedback& feedback) {
-  InputFinder finder(skipped);
+  InputFinder finder(skipped, feedback);
   for (const std::string& argument : arguments) {
     const std::vector<fs::path> matches = matches_of(argument);
     if (matches.empty())
@@ -162,6 +138,13 @@ std::vector<fs::path> expand_inputs(const std::vector<std::string>& arguments, c
     feedback.warn(fmt::format(
         "{} table(s) in folders were passed over, such as {}. If they hold points, name them or use a glob.",
         finder.passed_over.size(), finder.passed_over[0].string()));
+  }
+  if (!finder.unread.empty()) {
+    const std::string cause =
+        fmt::format("{}: {}", finder.unread[0].string(), unread_mesh_format(finder.unread[0]).what());
+    if (finder.inputs.empty()) throw NamedInputError("{}", cause);
+    feedback.warn(
+        fmt::format("{} scan(s) in folders were passed over, such as {}", finder.unread.size(), cause));
   }
   if (finder.inputs.empty()) throw NamedInputError("the inputs hold no volume, mesh or points.");
   return std::move(finder.inputs);

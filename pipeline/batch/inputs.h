@@ -1,3 +1,4 @@
+// From what `kigata run` is given to the inputs of its batch.
 #pragma once
 
 #include <filesystem>

@@ -2,6 +2,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/base/files/input_file.h"
+#include "host/base/text/code_pages.h"
 #include "host/base/text/text.h"
 #include "pipeline/core/toml.h"
 
@@ -34,7 +35,14 @@ std::string read_text(const std::filesystem::path& path) {
   const InputFile file(path);
   if (file.size() > most_bytes) throw InputError("it is larger than the limit of 64 MiB.");
   std::string decoded;
-  return std::string(decode_text(file.head(file.size()), decoded));
+  const std::string bytes = file.head(file.size());
+  const std::string_view text = decode_text(bytes, decoded);
+  if (std::optional<std::string> unicode = from_evident_code_page(text)) return std::move(*unicode);
+  Lines lines(text);
+  std::optional<std::string_view> line = lines.next();
+  while (line && is_utf8(*line)) line = lines.next();
+  throw InputError("line {} is not UTF-8, and its code page cannot be told. Save the file as UTF-8.",
+                   lines.number());
 }
 
 std::optional<std::filesystem::path> file_of(const Document& document) {

@@ -2,6 +2,7 @@
 
 #include <toml++/toml.h>
 
+#include <algorithm>
 #include <sstream>
 
 #include "host/base/feedback/errors.h"
@@ -35,6 +36,22 @@ Json json_from(const toml::node& node, const std::string& place, TomlLines* line
   return value;
 }
 
+/// Mends two things that TOML forbids and that cannot be seen: lines that end in a lone CR, and the no-break
+/// spaces round a key that come with text copied from a web page.
+std::string as_typed(std::string_view text) {
+  // A line within one of these is no key and value.
+  const bool has_long_strings =
+      text.find(R"(""")") != std::string_view::npos || text.find("'''") != std::string_view::npos;
+  std::string mended;
+  for (Lines lines(text); const std::optional<std::string_view> line = lines.next();) {
+    const size_t first_quote = has_long_strings ? 0 : std::min(line->find_first_of("\"'"), line->size());
+    std::string unquoted(line->substr(0, first_quote));
+    for (const std::string_view space : {"\u00A0", "\u3000"}) replace_all(unquoted, space, " ");
+    mended.append(unquoted).append(line->substr(first_quote)).append("\n");
+  }
+  return mended;
+}
+
 }  // namespace
 
 std::string to_toml(const Json& object) {
@@ -47,7 +64,7 @@ std::string to_toml(const Json& object) {
 
 Json parse_toml(std::string_view text, TomlLines* lines) {
   try {
-    return json_from(toml::parse(text), "", lines);
+    return json_from(toml::parse(as_typed(text)), "", lines);
   } catch (const toml::parse_error& error) {
     throw InputError("line {} is not TOML: {}.", error.source().begin.line,
                      printable(error.description(), 200));

@@ -1,3 +1,5 @@
+// Pipeline and design files are TOML. They become JSON here, so that one parser of options serves every
+// source.
 #pragma once
 
 #include <map>
@@ -7,10 +9,10 @@
 
 namespace kigata {
 
-/// By JSON pointer, such as "/stage/0/use".
+/// The line, from 1, on which each value starts. The key is its JSON pointer, such as "/stage/0/use".
 using TomlLines = std::map<std::string, size_t>;
 
-/// Throws InputError with the line. Dates become text.
+/// `text` is UTF-8, with any line ending. Dates become text. Throws InputError with the line.
 Json parse_toml(std::string_view text, TomlLines* lines = nullptr);
 
 /// For an object of plain values, and of objects of those, whose keys need no quotes.
