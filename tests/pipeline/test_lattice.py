@@ -116,3 +116,16 @@ def test_a_file_of_version_1_keeps_its_surface_and_lines():
     report = kigata("info", "old.lattice")
     assert (report["lattice"]["vertices"], report["lattice"]["lines"][0]["name"]) == (12, "a")
     assert report["volume"] == pytest.approx(333537.0, rel=1e-6)
+
+
+def test_a_lattice_whose_walls_cross_says_so():
+    trimesh.creation.box((60, 40, 0.3)).subdivide().subdivide().subdivide().subdivide().export("plate.stl")
+    report = kigata("lattice", "plate.stl", "--vertices", 60, "--quads", "-o", "plate.lattice")
+    kigata("convert", "plate.lattice", "-o", "smooth.stl")
+    crossing = kigata("info", "smooth.stl", "--crossings")["crossing_triangles"]
+    assert report["crossing_triangles"] == crossing > 0
+    assert "passes through itself" in report["warnings"][0]
+
+    trimesh.creation.icosphere(3, 20).export("ball.stl")
+    report = kigata("lattice", "ball.stl", "--vertices", 60, "--quads", "-o", "ball.lattice")
+    assert (report["crossing_triangles"], report["warnings"]) == (0, [])

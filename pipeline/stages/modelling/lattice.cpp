@@ -1,5 +1,6 @@
 // The `lattice` stage, which fits a lattice to a mesh, and `move-line`, which reshapes one by a feature line.
 #include "host/base/feedback/errors.h"
+#include "host/geometry/rays/crossings.h"
 #include "host/modelling/lattice_fit/make_lattice.h"
 #include "pipeline/core/document.h"
 #include "pipeline/stages/common/lattice_data.h"
@@ -21,6 +22,17 @@ struct LatticeOptions {
   }
 };
 
+/// Patches bulge between their corners, so the two sides of a thin wall can pass through each other.
+void warn_of_crossings(const Lattice& lattice, std::string_view remedy, Context& context) {
+  const Feedback::Timer timer(context.job.feedback, "measure");
+  const Mesh mesh = tessellate(lattice);
+  const size_t crossing = count_crossing_triangles(mesh);
+  context.report["crossing_triangles"] = crossing;
+  if (crossing == 0) return;
+  context.job.feedback.warn(fmt::format("The surface passes through itself: {} of its {} triangles cross. {}",
+                                        crossing, mesh.triangle_count(), remedy));
+}
+
 Data run_lattice(Data data, const LatticeOptions& options, Context& context) {
   Features features;
   if (options.features)
@@ -32,6 +44,9 @@ Data run_lattice(Data data, const LatticeOptions& options, Context& context) {
   MadeLattice made = make_lattice(marked, goal, context.job.feedback);
   report_lattice(made.lattice, context.report);
   context.report["error"] = describe_distances(made.error, bounding_box(marked.mesh.points).diagonal());
+  warn_of_crossings(made.lattice,
+                    "Give more --vertices, mark sharp edges with --features, or first run 'kigata thicken'.",
+                    context);
   return std::move(made.lattice);
 }
 
@@ -49,6 +64,7 @@ Data run_move_line(Data data, const MoveLineOptions& options, Context& context) 
   move_line(lattice, lattice.line(options.line), options.by, radius);
   report_lattice(lattice, context.report);
   context.report["radius_mm"] = radius;
+  warn_of_crossings(lattice, "Try a shorter move or a larger --radius.", context);
   return lattice;
 }
 
