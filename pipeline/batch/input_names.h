@@ -19,9 +19,9 @@ inline bool is_table(const std::filesystem::path& path) {
 
 /// Whether the name is that of a volume, a mesh, a lattice or an archive, each of which is one input.
 inline bool has_known_ending(const std::filesystem::path& path) {
-  constexpr std::array endings{".nii",    ".nii.gz", ".hdr",    ".hdr.gz",  ".nrrd",    ".nhdr",
-                               ".mha",    ".mhd",    ".vdb",    ".lattice", ".zip",     ".tar",
-                               ".tar.gz", ".tgz",    ".tar.xz", ".tar.bz2", ".tar.zst", ".7z", ".vti", ".mgh", ".mgz"};
+  constexpr std::array endings{".nii",    ".nii.gz",  ".hdr",     ".hdr.gz", ".nrrd", ".nhdr",   ".mha",
+                               ".mhd",    ".vdb",     ".lattice", ".zip",    ".tar",  ".tar.gz", ".tgz",
+                               ".tar.xz", ".tar.bz2", ".tar.zst", ".7z",     ".vti",  ".mgh",    ".mgz"};
   const std::string name = lower_case(path.filename().string());
   return (is_mesh_input(path) && !is_table(path)) ||
          std::ranges::any_of(endings, [&](const char* ending) { return name.ends_with(ending); });

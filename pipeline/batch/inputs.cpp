@@ -10,8 +10,8 @@
 #include "host/formats/dicom/dicom.h"
 #include "host/formats/images/image_stack.h"
 #include "host/formats/meshes/read_mesh.h"
-#include "host/formats/zarr/zarr.h"
 #include "host/formats/meshes/unread_formats.h"
+#include "host/formats/zarr/zarr.h"
 #include "pipeline/batch/input_list.h"
 #include "pipeline/batch/input_names.h"
 

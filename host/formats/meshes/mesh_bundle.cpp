@@ -14,7 +14,8 @@ namespace kigata {
 namespace {
 
 // Within each, those that state their units come first. Text tables are left out: most are notes.
-constexpr std::array<std::string_view, 7> surface_extensions{".3mf", ".glb", ".obj", ".ply", ".stl", ".vtp", ".off"};
+constexpr std::array<std::string_view, 7> surface_extensions{".3mf", ".glb", ".obj", ".ply",
+                                                             ".stl", ".vtp", ".off"};
 constexpr std::array<std::string_view, 4> point_extensions{".pcd", ".pts", ".xyz", ".asc"};
 
 /// The names with one of `extensions`, in the order of those.
@@ -38,8 +39,8 @@ bool is_model_name(const std::string& name) {
 class VolumeWatch {
  public:
   bool is_volume_after(const std::string& name) {
-    constexpr std::array endings{".nii", ".nii.gz", ".hdr", ".hdr.gz", ".nrrd", ".nhdr",
-                                 ".mha", ".mhd",    ".vdb", ".vti", ".mgh", ".mgz",    ".dcm",  "dicomdir"};
+    constexpr std::array endings{".nii", ".nii.gz", ".hdr", ".hdr.gz", ".nrrd", ".nhdr", ".mha",
+                                 ".mhd", ".vdb",    ".vti", ".mgh",    ".mgz",  ".dcm",  "dicomdir"};
     constexpr int most_tiff_textures = 16;  // More are the slices of a stack.
     const std::string lower = lower_case(name);
     if (lower.ends_with(".tif") || lower.ends_with(".tiff")) ++tiff_files_;
