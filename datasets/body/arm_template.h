@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/geometry/mesh/mesh.h"
-#include "host/limbs/fit/leg_template.h"
+#include "host/limbs/fit/landmarks.h"
 
 namespace kigata::datasets {
 

@@ -1,6 +1,7 @@
 #include "datasets/body/legs_template.h"
 
 #include "datasets/body/body_solid.h"
+#include "host/limbs/fit/limb_template.h"
 #include "host/limbs/scan/blend.h"
 #include "host/methods/clean/select_pieces.h"
 #include "host/methods/simplify/collapse_edges.h"
@@ -89,7 +90,7 @@ Mesh legs_template() {
     mesh = collapsing.remains(mesh);
     for (int round = 0; round < 3; ++round) relax(mesh, solid, waist);
   }
-  return in_halves(mesh);
+  return limbs::in_halves(mesh);
 }
 
 }  // namespace kigata::datasets

@@ -16,6 +16,8 @@
 namespace kigata::bench {
 namespace {
 
+using namespace limbs;
+
 const FittedBody& fitted() {
   static const FittedBody body = [] {
     Job job;
@@ -26,11 +28,14 @@ const FittedBody& fitted() {
 
 void whole_fit(benchmark::State& state) {
   Feedback feedback;
-  const Mesh posed =
-      pose_template(read_template(default_template(), cpu_backend(), feedback), fitted().stance, true);
+  const Anatomy& anatomy = fitted().anatomy;
+  const Mesh posed = pose_template(read_leg_template({}, feedback), anatomy,
+                                   std::array{&anatomy.limbs[0], &anatomy.limbs[1]}, true)
+                         .mesh;
+  const FitOptions options{.is_on_floor = true, .crotch_height = anatomy.trunk.value().crotch.z};
   Mesh result;
   for ([[maybe_unused]] auto run : state)
-    result = fit_robustly(share(posed), fitted().cloud, {.fork = fitted().expected_crotch}, cpu_backend());
+    result = fit_robustly(share(posed), fitted().cloud, options, cpu_backend());
   save(posed, "posed");
   save({.points = fitted().cloud.positions()}, "upright");
   save(result, "fitted");

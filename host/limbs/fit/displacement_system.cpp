@@ -5,7 +5,7 @@
 #include "host/geometry/subdivision/stencils.h"
 #include "kernels/core/parallel.h"
 
-namespace kigata {
+namespace kigata::limbs {
 namespace {
 
 /// Each row starts with its diagonal.
@@ -101,4 +101,4 @@ Points DisplacementSystem::moved(const Points& points, SolveLimits limits, const
   return result;
 }
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -1,3 +1,6 @@
+// The linear system of Hiraoka, "Development of Measurement Software based on Scanning Points": the
+// displacement of a mesh's vertices that best meets some pulls, while changing its shape as little as its
+// stiffness asks.
 #pragma once
 
 #include <vector>
@@ -5,7 +8,7 @@
 #include "host/geometry/mesh/half_edges.h"
 #include "kernels/backend/backend.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
 /// Weights on the squared differences of a displacement: along each edge, and between a vertex and its
 /// neighbours' sum.
@@ -20,12 +23,13 @@ class DisplacementSystem {
   /// Without `can_bend` the matrix is a third the size, and `Stiffness::bend` must be zero.
   DisplacementSystem(const Mesh& mesh, const HalfEdges& edges, bool can_bend);
 
-  /// Clears the pulls.
+  /// Begins a new system, with no pulls.
   void start(Stiffness stiffness);
 
+  /// Asks for a vertex to be displaced by `move`. The weight multiplies the squared shortfall.
   void pull_vertex(uint32_t vertex, Vec3f move, float weight);
 
-  /// On the point of a triangle that has these `shares` of its corners.
+  /// The same for the point of a triangle that has the barycentric coordinates `shares`.
   void pull_triangle(uint32_t triangle, Vec3f shares, Vec3f move, float weight);
 
   const SparseMatrix& matrix() const { return matrix_; }
@@ -43,4 +47,4 @@ class DisplacementSystem {
   Points sides_;
 };
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -3,69 +3,112 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "host/limbs/fit/pose.h"
-#include "kernels/backend/cpu_backend.h"
+#include "host/limbs/fit/skin_points.h"
 
-namespace kigata {
+namespace kigata::limbs {
 namespace {
 
 /// One fit is too short to repay starting a GPU, so only `--device cuda` takes one.
 constexpr double fit_seconds = 0.8;
 
-FitOptions options_for(const LegTemplate& model, const FittedBody& body, const BodyFitOptions& given) {
-  FitOptions options{given.scheme, {}, body.expected_crotch};
-  for (const auto& [name, point] : given.landmarks) {
-    const auto found = model.landmarks.find(name);
-    if (found == model.landmarks.end()) {
+/// Whether its radius dips by more than 6 mm within 40 anywhere between its far joint and its root.
+bool has_folds(const Limb* limb) {
+  const auto radius = [&](double along) { return limb->outlines.at(along).mean_radius; };
+  for (size_t i = 0; i < limb->outlines.all.size(); ++i) {
+    const double along = limb->outlines.along(i);
+    if (along > 70 && along < std::min(limb->root.value, limb->seen.high) - 40 &&
+        (radius(along - 20) + radius(along + 20)) / 2 - radius(along) > 6)
+      return true;
+  }
+  return false;
+}
+
+std::vector<std::pair<uint32_t, Vec3f>> pinned_vertices(const Landmarks& given, const LimbTemplate& model,
+                                                        const PosedTemplate& posed, const BodyFrame& frame) {
+  std::vector<std::pair<uint32_t, Vec3f>> pinned;
+  for (const auto& [name, point] : given) {
+    if (!model.landmarks.contains(name)) {
       std::string names;
       for (const auto& known : model.landmarks) names += " " + printable(known.first);
       throw NamedInputError("the template has no landmark '{}'. It has:{}.", printable(name), names);
     }
-    const Vec3d place = body.frame.to_body(point);
+    const Vec3d place = frame.to_body(point);
     if (!(length(place) < 2000))
       throw NamedInputError("the landmark '{}' is far from the body. Give it in the scan's own coordinates.",
                             printable(name));
-    options.landmarks.emplace_back(found->second, place.as<float>());
+    if (const auto found = posed.landmarks.find(name); found != posed.landmarks.end())
+      pinned.emplace_back(found->second, place.as<float>());
   }
-  return options;
+  return pinned;
 }
 
-FittedBody prepare(const Mesh& scan, FrameHints hints, Job& job) {
-  const Feedback::Timer timer(job.feedback, "prepare");
-  if (hints.floor && hints.up) *hints.floor -= dot(normalized(*hints.up), scan.origin);
-  UprightScan upright = stand_upright(
-      job.devices.run(fit_seconds, [&](const Backend& backend) { return cloud_of(scan, backend); }), hints);
-  upright.frame.origin += scan.origin;
-  FittedBody body{upright.frame, upright.has_seen_floor, std::move(upright.cloud)};
-  body.stance = find_stance(body.cloud);
-  settle_normals(body.cloud, body.stance);
-  return body;
+/// Fits the template of one kind to its limbs, and adds them to the body.
+void add_limbs(const Mesh& scan, std::span<const Limb* const> limbs, const BodyFitOptions& options,
+               FittedBody& body, Job& job) {
+  const Anatomy& anatomy = body.anatomy;
+  const bool are_legs = limbs[0]->name.is_leg();
+  LimbTemplate model = [&] {
+    const Feedback::Timer timer(job.feedback, "template");
+    return are_legs ? read_leg_template(options.template_path, job.feedback)
+                    : read_arm_template(job.feedback);
+  }();
+  const Feedback::Timer timer(job.feedback, "fit");
+  // The template's own edges would step over a fold.
+  if (!options.follows_paper && std::ranges::any_of(limbs, has_folds))
+    model.mesh = subdivide_triangles(model.mesh, options.scheme);
+  const PosedTemplate posed = pose_template(model, anatomy, limbs, !options.follows_paper);
+  FitOptions fit{.scheme = options.scheme, .is_on_floor = are_legs && anatomy.floor != FloorSource::none};
+  if (are_legs) fit.landmarks = pinned_vertices(options.landmarks, model, posed, anatomy.frame);
+  if (are_legs && limbs.size() == 2) fit.crotch_height = anatomy.trunk ? anatomy.trunk->crotch.z : INFINITY;
+
+  auto [cloud, mesh] = job.devices.run(fit_seconds, [&](const Backend& backend) {
+    Cloud points = skin_points(scan, anatomy, limbs, backend);
+    std::erase_if(points.points, [top = bounding_box(posed.mesh.points).high.z](const ScanPoint& point) {
+      return point.position.z > top;
+    });
+    Mesh fitted =
+        (options.follows_paper ? fit_by_paper : fit_robustly)(share(posed.mesh), points, fit, backend);
+    return std::pair(std::move(points), std::move(fitted));
+  });
+  for (const auto& [name, vertex] : posed.landmarks) body.landmarks[name] = mesh.position(vertex);
+  for (const Limb* const limb : limbs) body.parts.push_back(limb->name);
+  cloud.points.insert(cloud.points.end(), body.cloud.points.begin(), body.cloud.points.end());
+  body.cloud = std::move(cloud);
+  std::vector<Mesh> meshes;
+  if (!body.mesh.parts.empty()) meshes.push_back(std::move(body.mesh));
+  meshes.push_back(std::move(mesh));
+  body.mesh = join(std::move(meshes));
 }
 
 }  // namespace
 
 FittedBody fit_body(const Mesh& scan, const BodyFitOptions& options, Job& job) {
-  job.feedback.progress("Finding the legs", 0);
-  FittedBody body = prepare(scan, options.hints, job);
-  const LegTemplate model = [&] {
-    const Feedback::Timer timer(job.feedback, "template");
-    return read_template(options.template_path.empty() ? default_template() : options.template_path,
-                         cpu_backend(), job.feedback);
-  }();
+  job.feedback.progress("Finding the limbs", 0);
+  FittedBody body;
+  {
+    const Feedback::Timer timer(job.feedback, "prepare");
+    FrameHints hints = options.hints;
+    if (hints.floor && hints.up) *hints.floor -= dot(*hints.up, scan.origin);
+    body.anatomy = job.devices.run(fit_seconds, [&](const Backend& backend) {
+      return find_anatomy(scan, options.limbs, hints, backend);
+    });
+  }
+  // The anatomy's frame is for the scan's floats until they have all been read.
+  BodyFitOptions shifted = options;
+  for (auto& [name, point] : shifted.landmarks) point -= scan.origin;
 
   job.feedback.progress("Fitting", 0.3);
-  const Feedback::Timer timer(job.feedback, "fit");
-  const Mesh posed = pose_template(model, body.stance, !options.follows_paper);
-  std::erase_if(body.cloud.points, [top = bounding_box(posed.points).high.z](const ScanPoint& point) {
-    return point.position.z > top;
-  });
-  body.expected_crotch = expected_fork(model.stance, body.stance);
-  const FitOptions fit = options_for(model, body, options);
-  body.mesh = job.devices.run(fit_seconds, [&](const Backend& backend) {
-    return (options.follows_paper ? fit_by_paper : fit_robustly)(share(posed), body.cloud, fit, backend);
-  });
-
-  for (const auto& [name, vertex] : model.landmarks) body.landmarks[name] = body.mesh.position(vertex);
+  for (const LimbKind kind : {LimbKind::leg, LimbKind::arm}) {
+    std::vector<const Limb*> limbs;
+    for (const Limb& limb : body.anatomy.limbs) {
+      if (limb.name.kind == kind &&
+          (kind == LimbKind::leg || std::ranges::count(options.limbs, limb.name) > 0))
+        limbs.push_back(&limb);
+    }
+    if (!limbs.empty()) add_limbs(scan, limbs, shifted, body, job);
+  }
+  body.anatomy.frame.in_scan.origin += scan.origin;
   return body;
 }
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -1,32 +1,35 @@
+// From a raw scan to a smooth mesh of each limb in it.
 #pragma once
 
-#include "host/base/device/job.h"
-#include "host/limbs/fit/fit.h"
-#include "host/limbs/fit/leg_template.h"
-#include "host/limbs/scan/body_frame.h"
+#include <filesystem>
 
-namespace kigata {
+#include "host/base/device/job.h"
+#include "host/limbs/anatomy/anatomy.h"
+#include "host/limbs/fit/fit.h"
+#include "host/limbs/fit/landmarks.h"
+
+namespace kigata::limbs {
 
 struct BodyFitOptions {
-  FrameHints hints;
-  std::filesystem::path template_path;  ///< Empty for Kigata's own.
+  std::vector<LimbName> limbs{all_limbs[0], all_limbs[1]};  ///< Sorted, with none twice.
+  FrameHints hints;                                         ///< In the scan's coordinates.
+  std::filesystem::path template_path;                      ///< Of the legs; empty for Kigata's own.
   bool follows_paper = false;
   TriangleScheme scheme = TriangleScheme::loop;
   Landmarks landmarks;  ///< In the scan's coordinates.
 };
 
-/// All but `frame` is in the body's frame.
+/// All is in the body's frame, and `anatomy.frame` is from the scan's own coordinates.
 struct FittedBody {
-  BodyFrame frame;
-  bool has_seen_floor = false;
-  Cloud cloud;
-  Stance stance;
-  Mesh mesh;  ///< Its two parts are the left and the right half.
-  Landmarks landmarks;
-  double expected_crotch = 0;  ///< A guess from the feet, if the scan ends below it.
+  Anatomy anatomy;
+  Cloud cloud;  ///< The points that were fitted to.
+  Mesh mesh;    ///< Two legs that hang from a trunk are the halves of one surface.
+  std::vector<LimbName>
+      parts;            ///< What each of its parts is. A leg's fellow is fitted even if it was not asked for.
+  Landmarks landmarks;  ///< Those of the template that the scan reaches.
 };
 
-/// From a raw scan to a mesh of its lower body.
+/// Throws InputError, saying what was seen, if the scan does not show those limbs.
 FittedBody fit_body(const Mesh& scan, const BodyFitOptions& options, Job& job);
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -4,7 +4,7 @@
 #include "host/geometry/primitives/triangle_maths.h"
 #include "kernels/core/parallel.h"
 
-namespace kigata {
+namespace kigata::limbs {
 namespace {
 
 /// Walks from triangle to triangle towards the point, until its foot is in one or it would turn back.
@@ -53,4 +53,4 @@ std::vector<Match> match_points(const Mesh& mesh, const HalfEdges& edges, const 
   return matches;
 }
 
-}  // namespace kigata
+}  // namespace kigata::limbs

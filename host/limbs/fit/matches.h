@@ -1,20 +1,22 @@
+// Which point of a mesh each point of a scan belongs to.
 #pragma once
 
 #include "host/geometry/mesh/half_edges.h"
 #include "host/limbs/scan/cloud.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
-/// A scan point's foot on the mesh.
+/// The point of the mesh that a scan point lies over.
 struct Match {
   static constexpr uint32_t none = UINT32_MAX;
 
   uint32_t triangle = none;
-  Vec3f shares{};    ///< Of the triangle's corners.
+  Vec3f shares{};    ///< Its barycentric coordinates.
   Vec3f normal{};    ///< The mesh's, there.
   float height = 0;  ///< Of the point, along that normal.
 };
 
+/// Within 60 degrees, or of the opposite direction unless `is_signed`.
 bool normals_agree(Vec3f of_mesh, const ScanPoint& point, bool is_signed);
 
 /// For each of the cloud's points. `none` for one that is further than `reach` from any vertex, lies beyond a
@@ -22,4 +24,4 @@ bool normals_agree(Vec3f of_mesh, const ScanPoint& point, bool is_signed);
 std::vector<Match> match_points(const Mesh& mesh, const HalfEdges& edges, const Points& normals,
                                 const Cloud& cloud, float reach, const Backend& backend);
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -2,7 +2,7 @@
 #include "host/limbs/fit/displacement_system.h"
 #include "host/limbs/fit/fit.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
 Mesh fit_by_paper(Mesh mesh, const Cloud& cloud, const FitOptions& options, const Backend& backend) {
   const PointSearch scan(backend, cloud.positions());
@@ -24,4 +24,4 @@ Mesh fit_by_paper(Mesh mesh, const Cloud& cloud, const FitOptions& options, cons
   return mesh;
 }
 
-}  // namespace kigata
+}  // namespace kigata::limbs

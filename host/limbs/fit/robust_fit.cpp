@@ -1,16 +1,23 @@
+// Iterative closest points, from coarse to fine. Each step matches the scan's points to the mesh afresh,
+// weights them by Tukey's function within a gate that narrows from step to step, and solves for the smoothest
+// displacement that meets them. The mesh is subdivided between rounds, and each round is less stiff than the
+// last.
 #include <algorithm>
 #include <cmath>
 
 #include "host/geometry/mesh/point_search.h"
 #include "host/limbs/fit/displacement_system.h"
 #include "host/limbs/fit/fit.h"
-#include "host/limbs/fit/leg_template.h"
+#include "host/limbs/fit/limb_template.h"
 #include "host/limbs/fit/matches.h"
 #include "host/limbs/scan/blend.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
 namespace {
+
+/// A gate is at least this many standard deviations of the noise, where Tukey's weights are 95% efficient.
+constexpr double noise_gate = 4.685;
 
 struct FitStep {
   Stiffness stiffness;
@@ -26,7 +33,7 @@ class LevelFit {
         options_(options),
         backend_(backend),
         edges_(half_edges(mesh)),
-        sides_(sides_of(mesh)),
+        sides_(part_of_each_vertex(mesh)),
         system_(mesh, edges_, can_bend),
         edge_length_(static_cast<float>(
             std::sqrt(2.3 * measure(mesh).area / static_cast<double>(mesh.triangle_count())))) {}
@@ -38,11 +45,13 @@ class LevelFit {
         reaches_out ? std::optional<PointSearch>(std::in_place, backend_, cloud_.positions()) : std::nullopt;
     for (const FitStep& step : steps) {
       normals_ = vertex_normals(mesh_, edges_.vertex_corners);
-      system_.start(step.stiffness);
+      // A noisy scan must be averaged over more of its points.
+      const auto stiffer = static_cast<float>(std::max(1.0, std::pow(cloud_.noise, 1.5)));
+      system_.start({step.stiffness.stretch * stiffer, step.stiffness.bend * stiffer});
       pull_by_points(step.gate);
       if (scan) pull_by_vertices(*scan, step.gate);
-      keep_over_floor();
-      keep_legs_apart();
+      if (options_.is_on_floor) keep_over_floor();
+      if (options_.crotch_height) keep_legs_apart(*options_.crotch_height);
       for (const auto& [vertex, place] : options_.landmarks)
         system_.pull_vertex(vertex, place - mesh_.points[vertex], landmark_weight);
       // A rough solution will do, because the next step matches afresh.
@@ -51,25 +60,20 @@ class LevelFit {
   }
 
  private:
-  /// Posing has put the legs closer than the feet and hips, and hands hang beside them.
-  double gate_at(Vec3f point, float gate) const {
-    const bool is_on_leg = point.z > 1.3 * ankle_top && point.z < options_.fork - 40;
-    return std::max<double>(is_on_leg ? std::min(gate, 10.0F) : gate, 7 * noise_);
+  double gate_for(const ScanPoint& point, float gate) const {
+    return std::max<double>(std::min(gate, point.tolerance), noise_gate * cloud_.noise);
   }
 
   void pull_by_points(float gate) {
-    const std::vector<Match> matches =
-        match_points(mesh_, edges_, normals_, cloud_, gate + 1.5F * edge_length_, backend_);
-    std::vector<float> misses{0};
+    const std::vector<Match> matches = match_points(
+        mesh_, edges_, normals_, cloud_,
+        std::max(gate, static_cast<float>(noise_gate * cloud_.noise)) + 1.5F * edge_length_, backend_);
     for (size_t i = 0; i < matches.size(); ++i) {
       const Match& match = matches[i];
       if (match.triangle == Match::none) continue;
-      const auto weight =
-          static_cast<float>(robust_weight(match.height, gate_at(cloud_.points[i].position, gate)));
+      const auto weight = static_cast<float>(robust_weight(match.height, gate_for(cloud_.points[i], gate)));
       system_.pull_triangle(match.triangle, match.shares, match.normal * match.height, weight);
-      if (i % 8 == 0) misses.push_back(std::abs(match.height));
     }
-    noise_ = std::min(quantile(misses, 0.5), 2.0);
   }
 
   void pull_by_vertices(const PointSearch& scan, float gate) {
@@ -83,7 +87,7 @@ class LevelFit {
           nearest[i].distance * nearest[i].distance - height * height < edge_length_ * edge_length_ / 4;
       if (is_opposite && normals_agree(normals_[i], point, cloud_.has_signed_normals)) {
         system_.pull_vertex(i, point.normal * height,
-                            static_cast<float>(robust_weight(height, gate_at(point.position, gate))));
+                            static_cast<float>(robust_weight(height, gate_for(point, gate))));
       }
     }
   }
@@ -96,11 +100,12 @@ class LevelFit {
 
   /// A vertex that is inside the other leg goes half of the way out, and meets that leg's coming the other
   /// way.
-  void keep_legs_apart() {
+  void keep_legs_apart(double crotch_height) {
     std::array<std::vector<uint32_t>, 2> inner;
     std::array<std::vector<Vec3f>, 2> places;
     for (uint32_t i = 0; i < sides_.size(); ++i) {
-      if ((sides_[i] == 0 ? -1.0F : 1.0F) * normals_.x[i] < 0.5F || mesh_.points.z[i] > options_.fork - 20)
+      if ((sides_[i] == 0 ? -1.0F : 1.0F) * normals_.x[i] < 0.5F || mesh_.points.z[i] > crotch_height - 20 ||
+          sides_[i] > 1)
         continue;
       inner[sides_[i]].push_back(i);
       places[sides_[i]].push_back(mesh_.points[i]);
@@ -126,7 +131,6 @@ class LevelFit {
   DisplacementSystem system_;
   float edge_length_;
   Points normals_;
-  double noise_ = 0;  ///< The median miss at the last step.
 };
 
 }  // namespace
@@ -142,9 +146,10 @@ Mesh fit_robustly(Mesh mesh, const Cloud& cloud, const FitOptions& options, cons
   }
   if (mesh.triangle_count() < fine_triangles) mesh = subdivide_triangles(mesh, options.scheme);
 
-  // What is left is small, so stretching alone holds it, at a third of the cost.
-  LevelFit(mesh, cloud, options, backend, false).run({{{1.5F, 0}, 6}}, false);
+  // What is left is small, so stretching alone holds it, at a third of the cost. A stiffer mesh smooths off
+  // the bumps that a tape rides over, and reads short; a softer one follows the noise, and reads long.
+  LevelFit(mesh, cloud, options, backend, false).run({{{0.15F, 0}, 6}}, false);
   return mesh;
 }
 
-}  // namespace kigata
+}  // namespace kigata::limbs

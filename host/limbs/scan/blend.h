@@ -1,6 +1,8 @@
+// Interpolation and robust statistics on single numbers.
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 
 namespace kigata {
 
@@ -10,18 +12,20 @@ inline double smooth_step(double value, double low, double high) {
   return t * t * (3 - 2 * t);
 }
 
+/// Linear interpolation: `a` at a share of 0, and `b` at 1.
 template <class T>
 T mix(const T& a, const T& b, double share) {
   return a + (b - a) * share;
 }
 
-/// Tukey's weight, which falls from 1 for no residual to 0 at `gate`.
+inline double squared(double value) { return value * value; }
+
+/// Tukey's biweight, which falls from 1 for no residual to 0 at `gate`.
 inline double robust_weight(double residual, double gate) {
-  const double left = std::max(0.0, 1 - residual * residual / (gate * gate));
-  return left * left;
+  return squared(std::max(0.0, 1 - squared(residual / gate)));
 }
 
-/// `values` must not be empty.
+/// The value that `share` of the others lie below. `values` must not be empty.
 template <class Range>
 double quantile(Range values, double share) {
   const auto at =

@@ -1,30 +1,49 @@
+// A scan as points with normals, whether it came as points or as a mesh.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "host/geometry/mesh/mesh.h"
+#include "host/limbs/scan/frames.h"
 #include "kernels/backend/backend.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
 struct ScanPoint {
   Vec3f position, normal;
-  float spacing;
+  /// How far from the surface being fitted this point may be and still belong to it, in millimetres.
+  float tolerance = INFINITY;
+
+  Vec3d at() const { return position.as<double>(); }
 };
 
 struct Cloud {
   std::vector<ScanPoint> points;
-  bool has_signed_normals = false;  ///< As the file gave them. Otherwise a normal's sign means nothing.
+  double spacing = 0;               ///< The usual distance between neighbouring points, in millimetres.
+  double noise = 0;                 ///< The standard deviation of the points about the surface, likewise.
+  bool has_signed_normals = false;  ///< They point outwards. Otherwise a normal's sign means nothing.
 
   Points positions() const;
-
-  /// An even choice of at most `count` points.
+  /// An even choice of about `count` points, or all if there are no more.
   Cloud thinned(size_t count) const;
+  /// Moves the points into a frame's own coordinates.
+  void move_into(const Frame& frame);
 };
 
-Cloud sampled_cloud(const Mesh& mesh, size_t count);
+/// Points spread over a whole scan, in the coordinates of its `points`, whatever their unit is.
+struct Overview {
+  Points points;
+  double area = 0;  ///< Of the surface that they cover.
+};
 
-/// Points with normals from points or a mesh, without strays. In the coordinates of the scan's points.
-Cloud cloud_of(const Mesh& scan, const Backend& backend);
+/// Leaves out repeated points and wild ones. Throws InputError if too few are left to measure anything.
+Overview overview_of(const Mesh& scan, const Backend& backend);
 
-}  // namespace kigata
+/// The scan's points for which `tolerance_at` is above zero, in the body's frame, with normals and without
+/// strays. They are taken afresh from the scan, so a patient who is a small part of it loses no detail.
+/// `frame` is for the coordinates of the scan's `points`, and `box` holds all that is wanted.
+Cloud cloud_within(const Mesh& scan, const BodyFrame& frame, const Box& box,
+                   const std::function<float(Vec3d)>& tolerance_at, const Backend& backend);
+
+}  // namespace kigata::limbs

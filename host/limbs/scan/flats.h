@@ -1,22 +1,20 @@
+// The large planes in a scan: a floor, a turntable, a wall, a couch or a seat.
 #pragma once
 
 #include "host/limbs/scan/cloud.h"
+#include "kernels/slice/planes.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
-/// A large plane in a scan: a floor, a platform or a wall. Its normal points to where most of the rest is.
 struct Flat {
-  Plane plane;
-  double thickness = 0;  ///< Nearly all of its points are within this of the plane.
-  double area = 0;
-  bool is_outside = false;  ///< It is thin, and most of the rest is on one side.
+  Plane plane;                ///< Its normal has either sign.
+  std::vector<Vec3d> places;  ///< Some of its points, which tell how far it extends.
+  double area = 0;            ///< In square millimetres, without its rim.
 
-  bool holds(const ScanPoint& point) const {
-    return std::abs(dot(plane.normal, point.position.as<double>()) - plane.height) <= thickness;
-  }
+  double height_of(Vec3d point) const { return dot(plane.normal, point) - plane.height; }
 };
 
-/// Up to four, in the scan's own units, whatever those are.
-std::vector<Flat> find_flats(const Cloud& cloud);
+/// Finds the flats of a coarse cloud by random sample consensus, and takes their points out of it.
+std::vector<Flat> take_out_flats(Cloud& coarse);
 
-}  // namespace kigata
+}  // namespace kigata::limbs

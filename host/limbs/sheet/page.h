@@ -1,13 +1,19 @@
+// The order sheet that is sent to a maker: one page for the legs, or one for the arms.
 #pragma once
 
+#include "host/limbs/sheet/page_style.h"
 #include "host/limbs/sheet/sheet.h"
-#include "host/render/drawing/drawing.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
-inline constexpr std::array<Colour, 2> side_colours{{{20, 105, 190}, {215, 95, 20}}};
+/// What a sheet says besides its measurements. A name that is empty leaves a line to write it on.
+struct SheetHeading {
+  std::string patient, date, measured_by;
+  std::string source;  ///< The scan, and what was assumed of it.
+  Spot paper = a4_paper;
+};
 
-/// One A4 page. `notes` go under the title.
-Drawing draw_sheet(const Sheet& sheet, const Tape& tape, const std::vector<std::string>& notes);
+/// The sheet must have a limb of that kind.
+Drawing draw_sheet(const Sheet& sheet, LimbKind kind, const Tape& tape, const SheetHeading& heading);
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -1,253 +1,170 @@
 #include "host/limbs/sheet/sheet.h"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-#include <numbers>
-
 #include "host/base/feedback/errors.h"
-#include "host/base/text/text.h"
-#include "host/limbs/sheet/levels.h"
+#include "host/limbs/scan/blend.h"
+#include "host/limbs/sheet/checks.h"
+#include "host/limbs/sheet/points.h"
+#include "host/limbs/sheet/survey.h"
 
-namespace kigata {
+namespace kigata::limbs {
 namespace {
 
-constexpr std::array<std::string_view, 12> reading_names{"A", "Y", "B", "B1", "C", "D",
-                                                         "E", "F", "G", "K",  "H", "T"};
-constexpr double profile_step = 10;
-constexpr double cone_step = 40;
-constexpr const char* no_crotch = "the scan ends below the crotch";
+constexpr const char* under_clothes = "it is under loose clothes";
 
-std::vector<double> heights_from(double low, double high, double step) {
-  std::vector<double> heights;
-  for (int i = 0; low + i * step <= high; ++i) heights.push_back(low + i * step);
-  return heights;
+void withhold_under_clothes(Profile& profile, double hem) {
+  for (ProfileLevel& level : profile) {
+    if (level.place < hem) continue;
+    level.turn.withheld = under_clothes;
+    level.turn.is_spoiled = true;
+  }
 }
 
-class SheetMaker {
- public:
-  SheetMaker(const FittedBody& body, const Tape& tape, const SheetOptions& options)
-      : body_(body), tape_(tape), options_(options), crotch_(chosen_height("K", Tape::trunk)) {
-    if (!crotch_) crotch_ = crotch_height(body);
+LimbSheet measure_limb(const Limb& limb, const FittedBody& body, const Tape& tape,
+                       const SheetOptions& options) {
+  const double root = root_of(limb, body, options).value;
+  LimbSheet sheet{&limb, {square_profile(limb, root, tape)}};
+  const std::optional<double> hem = hem_of_loose_clothes(sheet.square.profile);
+  if (hem) withhold_under_clothes(sheet.square.profile, *hem);
+  if (limb.name.is_leg() && body.anatomy.stands) {
+    sheet.level = {level_profile(limb, root, tape)};
+    if (hem) withhold_under_clothes(sheet.level->profile, limb.axis.place(*hem).z);
   }
-
-  LegSheet leg(size_t side) const {
-    const double crotch = crotch_.value_or(body_.expected_crotch);
-    LegSheet leg{profile(side, heights_from(80, std::max(crotch + profile_step, 200.0), profile_step))};
-    const auto inner = body_.landmarks.find(side_names[side] + std::string("_inner_ankle"));
-    const LegLevels levels =
-        find_levels(leg.profile, crotch, inner == body_.landmarks.end() ? 0.095 * crotch : inner->second.z);
-    add_foot(side, leg);
-    const auto add = [&](const char* name, const char* rule, std::optional<double> height) {
-      return *leg.points.emplace_back(level_reading(side, name, rule, height)).height;
-    };
-    add("B", "smallest girth above the ankle bones", levels.ankle);
-    add("B1", "a third of the way from B's girth to C's, and 80 mm or more above the inner ankle",
-        levels.achilles);
-    add("C", "largest calf girth", levels.calf);
-    const double knee = chosen_height("E", side).value_or(levels.knee);
-    add("D", "55 mm under E: two finger-widths under the knee crease", knee - 55);
-    add("E", "middle of the kneecap", knee);
-    leg.points.push_back(level_reading(side, "F", "halfway from E to the crotch",
-                                       crotch_ ? std::optional((knee + crotch) / 2) : std::nullopt));
-    leg.points.push_back(level_reading(side, "G", "50 mm under the crotch",
-                                       crotch_ ? std::optional(crotch - 50) : std::nullopt));
-    for (const double height : options_.extra_heights) {
-      Turn turn = tape_.level_turn(side, height);
-      if (height > crotch_.value_or(INFINITY)) turn = {{}, "it is above the crotch"};
-      leg.extra.push_back({"extra", "chosen", height, std::move(turn)});
-    }
-    if (options_.between) leg.between = volume(side, *options_.between);
-    return leg;
-  }
-
-  std::vector<Reading> trunk() const {
-    const double crotch = crotch_.value_or(0);
-    const std::vector<ProfileLevel> levels =
-        profile(Tape::trunk, heights_from(crotch + 20, 1.36 * crotch, profile_step));
-    const auto extreme = [&](Interval range, double sign) {
-      if (!crotch_) return std::optional<double>();
-      return std::optional(extreme_height(levels, {range.low * crotch, range.high * crotch}, sign));
-    };
-    Reading hips = level_reading(Tape::trunk, "H", "widest over the buttocks", extreme({1.04, 1.2}, 1));
-    Reading waist = level_reading(Tape::trunk, "T", "narrowest above the hips", extreme({1.24, 1.33}, -1));
-    return {
-        {"K", chosen_height("K", Tape::trunk) ? "chosen" : "crotch", crotch_, {{}, crotch_ ? "" : no_crotch}},
-        std::move(hips),
-        std::move(waist)};
-  }
-
-  LimbVolume volume(size_t side, Interval range) const {
-    for (const Turn& turn : tape_.level_turns(side, heights_from(range.low, range.high, profile_step))) {
-      if (!turn.doubt.empty()) return {range, std::nullopt, std::nullopt, "at some heights " + turn.doubt};
-    }
-    if (range.high > crotch_.value_or(INFINITY))
-      return {range, std::nullopt, std::nullopt, "it reaches above the crotch"};
-    std::vector<double> heights = heights_from(range.low, range.high - 1e-6, cone_step);
-    heights.push_back(range.high);
-    std::vector<double> girths;
-    for (const Turn& turn : tape_.level_turns(side, heights)) girths.push_back(turn.loop.girth);
-    return {range, tape_.volumes(side, std::array{range.low, range.high})[1], cone_volume(heights, girths),
-            ""};
-  }
-
- private:
-  const Override* override_for(std::string_view name, size_t part) const {
-    const Override* found = nullptr;
-    for (const Override& one : options_.overrides)
-      found = one.name == name && one.side.value_or(part) == part ? &one : found;
-    return found;
-  }
-
-  std::optional<double> chosen_height(std::string_view name, size_t part) const {
-    const Override* const chosen = override_for(name, part);
-    if (chosen == nullptr) return std::nullopt;
-    const double height = chosen->point ? body_.frame.to_body(*chosen->point).z : chosen->height.value_or(0);
-    if (!(height > 0 && height < 1500))
-      throw NamedInputError(
-          "--at puts {} at {:.0f} mm over the floor. A point is in the scan's own coordinates.", name,
-          height);
-    return height;
-  }
-
-  std::vector<ProfileLevel> profile(size_t part, const std::vector<double>& heights) const {
-    std::vector<Turn> turns = tape_.level_turns(part, heights);
-    const std::vector<double> volumes =
-        part == Tape::trunk ? std::vector<double>(heights.size()) : tape_.volumes(part, heights);
-    std::vector<ProfileLevel> levels(heights.size());
-    for (size_t i = 0; i < heights.size(); ++i) levels[i] = {heights[i], std::move(turns[i]), volumes[i]};
-    return levels;
-  }
-
-  Reading level_reading(size_t part, const char* name, const char* rule, std::optional<double> found) const {
-    const std::optional<double> chosen = chosen_height(name, part);
-    const std::optional<double> height = chosen ? chosen : found;
-    return {name, chosen ? "chosen" : rule, height,
-            height ? tape_.level_turn(part, *height) : Turn{{}, no_crotch}};
-  }
-
-  /// A chosen point puts a tape through it. A chosen height is where Y passes the heel, or A's distance from
-  /// it.
-  void add_foot(size_t side, LegSheet& leg) const {
-    const Foot& foot = body_.stance.feet[side];
-    const Vec3d ahead{foot.axis.real(), foot.axis.imag(), 0};
-    const Points& points = tape_.mesh(side).points;
-    Vec3d heel{foot.heel.real(), foot.heel.imag(), 0};
-    Interval reach{INFINITY, -INFINITY};
-    for (size_t i = 0; i < points.size(); ++i) {
-      const double along = dot(points[i].as<double>() - heel, ahead);
-      if (points.z[i] < 50) reach = {std::min(reach.low, along), std::max(reach.high, along)};
-    }
-    heel += ahead * reach.low;
-    leg.foot_length = reach.high - reach.low;
-
-    const auto add = [&](const char* name, const char* rule, Vec3d start, Vec3d way, double distance,
-                         Vec3d normal) {
-      const Override* const chosen = override_for(name, side);
-      const Vec3d through = chosen != nullptr && chosen->point
-                                ? body_.frame.to_body(*chosen->point)
-                                : start + way * (chosen == nullptr ? distance : chosen->height.value_or(0));
-      Turn turn = tape_.foot_turn(side, through, normal);
-      const std::optional<double> height =
-          turn.loop.points.empty() ? std::nullopt : std::optional(turn.loop.centre().z);
-      leg.points.push_back({name, chosen == nullptr ? rule : "chosen", height, std::move(turn)});
-      return through;
-    };
-    const Vec3d up{0, 0, 1};
-    leg.heel_to_ball = dot(add("A", "round the ball of the foot, 70% along it", heel + up * 25, ahead,
-                               0.7 * leg.foot_length, ahead) -
-                               heel,
-                           ahead);
-    add("Y", "heel over instep, at 45 degrees", heel, up, 0, normalized(up - ahead));
-  }
-
-  const FittedBody& body_;
-  const Tape& tape_;
-  const SheetOptions& options_;
-  std::optional<double> crotch_;
-};
-
-const Reading& reading_named(const LegSheet& leg, std::string_view name) {
-  return *std::ranges::find(leg.points, name, &Reading::name);
+  add_points(sheet, body, tape, options);
+  if (!options.between) return sheet;
+  if (sheet.level) sheet.level->between = volume_within(sheet.level->profile, *options.between);
+  const auto along = [&](double distance) {
+    return sheet.level ? limb.axis.along_at_height(distance) : distance;
+  };
+  sheet.square.between =
+      volume_within(sheet.square.profile, {along(options.between->low), along(options.between->high)});
+  return sheet;
 }
 
-/// From B to G on both legs alike, or as far up as both were measured.
-Interval common_range(const std::array<LegSheet, 2>& legs) {
-  Interval range{0, INFINITY};
-  for (const LegSheet& leg : legs)
-    range.low = std::max(
-        range.low, std::round(reading_named(leg, "B").height.value_or(0) / profile_step) * profile_step);
-  for (const LegSheet& leg : legs) {
-    double measured = range.low;
-    for (const ProfileLevel& level : leg.profile)
-      measured = level.turn.doubt.empty() ? std::max(measured, level.height) : measured;
-    range.high = std::min(
-        {range.high, measured,
-         std::floor(reading_named(leg, "G").height.value_or(INFINITY) / profile_step) * profile_step});
-  }
-  return {range.low, std::max(range.high, range.low + profile_step)};
+/// From the narrowest place of the ankle or the wrist to G, or as much of that as was measured, in whole
+/// steps.
+std::optional<Interval> volume_range(const LimbSheet& sheet, bool is_level) {
+  const auto place_of = [&](std::string_view name, double otherwise) {
+    const std::optional<Estimate>& place = sheet.point(name).place;
+    if (!place) return otherwise;
+    return is_level ? sheet.limb->axis.place(place->value).z : place->value;
+  };
+  const double first =
+      std::round(place_of(sheet.limb->name.is_leg() ? "B" : "C", -INFINITY) / profile_step) * profile_step;
+  return longest_measured(is_level ? sheet.level->profile : sheet.square.profile,
+                          {first, place_of("G", INFINITY)});
 }
 
-void add_residual(const FittedBody& body, const Tape& tape, Sheet& sheet) {
-  const std::vector<std::optional<float>> residuals = tape.residuals(body.mesh.points);
+/// Two limbs are compared in one stretch if their places mean the same: heights, or distances from like
+/// joints.
+void add_volumes(std::span<LimbSheet> limbs, bool is_level) {
+  const auto survey_of = [&](LimbSheet& limb) -> Survey& { return is_level ? *limb.level : limb.square; };
+  std::vector<std::optional<Interval>> ranges;
+  for (const LimbSheet& limb : limbs) ranges.push_back(volume_range(limb, is_level));
+  const bool are_alike = limbs.size() == 2 && ranges[0] && ranges[1] &&
+                         (is_level || std::ranges::all_of(limbs, [](const LimbSheet& limb) {
+                            return limb.limb->far_end == FarEnd::extremity;
+                          }));
+  if (are_alike) {
+    const Interval both{std::max(ranges[0]->low, ranges[1]->low), std::min(ranges[0]->high, ranges[1]->high)};
+    if (both.high > both.low) ranges = {both, both};
+  }
+  for (size_t i = 0; i < limbs.size(); ++i) {
+    Survey& survey = survey_of(limbs[i]);
+    survey.volume = ranges[i] ? volume_within(survey.profile, *ranges[i])
+                              : LimbVolume{.withheld = "no stretch of the limb was measured"};
+  }
+}
+
+std::optional<Excess> excess_of(std::span<const LimbSheet> pair) {
+  // Two legs with no feet have no joint to start from, but may stand on one floor.
+  for (const bool is_level : {false, true}) {
+    if (pair.size() != 2 || (is_level && !pair[0].level)) break;
+    const LimbVolume &left = is_level ? pair[0].level->volume : pair[0].square.volume,
+                     &right = is_level ? pair[1].level->volume : pair[1].square.volume;
+    const bool have_joints =
+        pair[0].limb->far_end == FarEnd::extremity && pair[1].limb->far_end == FarEnd::extremity;
+    if (!left.exact || !right.exact || left.range.low != right.range.low ||
+        left.range.high != right.range.high || !(is_level || have_joints))
+      continue;
+    const auto [smaller, larger] = std::minmax(*left.exact, *right.exact);
+    return Excess{pair[*left.exact >= *right.exact ? 0 : 1].limb->name, larger - smaller,
+                  100 * (larger / smaller - 1)};
+  }
+  return std::nullopt;
+}
+
+void add_residual(const Tape& tape, Sheet& sheet) {
   Vec3d sums{};
-  for (size_t i = 0; i < residuals.size(); ++i) {
-    if (sheet.legs[0].volume.heights.contains(body.mesh.points.z[i]))
-      sums += {1, residuals[i] ? 1.0 : 0.0, std::pow(residuals[i].value_or(0), 2)};
+  for (const LimbSheet& limb : sheet.limbs) {
+    std::vector<Vec3f> points;
+    for (const ProfileLevel& level : limb.square.profile) {
+      for (size_t i = 0; limb.square.volume.range.contains(level.place) && i < level.turn.loop.points.size();
+           i += 3)
+        points.push_back(level.turn.loop.points[i].as<float>());
+    }
+    for (const std::optional<float> residual : tape.residuals(points_from(points)))
+      sums += {1, residual ? 1.0 : 0.0, squared(residual.value_or(0))};
   }
   sheet.scanned_share = sums.y / std::max(sums.x, 1.0);
   sheet.residual_rms = std::sqrt(sums.z / std::max(sums.y, 1.0));
 }
 
+void require_a_girth(const Sheet& sheet) {
+  std::map<std::string, int> reasons;
+  for (const LimbSheet& limb : sheet.limbs) {
+    for (const ProfileLevel& level : limb.square.profile) ++reasons[level.turn.withheld];
+  }
+  // Under clothes, the heights are still worth having.
+  if (reasons.contains("") || reasons.contains(under_clothes)) return;
+  throw InputError(
+      "it shows what may be a limb, but no girth of it can be measured: {}. Scan the bare limb from all "
+      "sides.",
+      std::ranges::max_element(reasons, {}, &decltype(reasons)::value_type::second)->first);
+}
+
 }  // namespace
 
-Override parse_override(std::string_view text) {
-  const auto refusal = [&] {
-    return NamedInputError(
-        "--at takes NAME=HEIGHT or NAME=X,Y,Z, such as C=350 or left.B1=210, not '{}'. The names are {}.",
-        printable(text), fmt::join(reading_names, ", "));
-  };
-  Override result;
-  std::string_view name = trim(text.substr(0, text.find('=')));
-  for (size_t side = 0; side < 2; ++side) {
-    if (name.starts_with(side_names[side] + std::string("."))) result.side = side;
+double LimbSheet::length_to(double along) const {
+  if (limb->foot) return along + ankle_height_to_foot_length * limb->foot->length;
+  return !limb->name.is_leg() && point("C").place ? along - point("C").place->value : along;
+}
+
+std::string LimbSheet::lengths_start() const {
+  if (limb->foot) return "the sole";
+  if (!limb->name.is_leg() && point("C").place) return "C";
+  return limb->far_end == FarEnd::stump
+             ? "the end of the limb"
+             : (limb->far_end == FarEnd::unseen ? "the end of the scan" : "the wrist");
+}
+
+Sheet measure_limbs(const FittedBody& body, std::span<const LimbName> wanted, const Tape& tape,
+                    const SheetOptions& options) {
+  Sheet sheet;
+  for (const LimbKind kind : {LimbKind::leg, LimbKind::arm}) {
+    const size_t first = sheet.limbs.size();
+    for (const LimbName name : wanted) {
+      if (name.kind == kind)
+        sheet.limbs.push_back(measure_limb(*body.anatomy.find(name), body, tape, options));
+    }
+    const std::span<LimbSheet> limbs = std::span(sheet.limbs).subspan(first);
+    if (limbs.empty()) continue;
+    add_volumes(limbs, false);
+    if (limbs[0].level) add_volumes(limbs, true);
+    if (!sheet.excess) sheet.excess = excess_of(limbs);
+    if (kind == LimbKind::leg) add_trunk(sheet, body, tape, options);
   }
-  if (result.side) name.remove_prefix(name.find('.') + 1);
-  const auto place = std::ranges::find(reading_names, name) - reading_names.begin();
-  if (place >= std::ssize(reading_names) - (result.side ? 3 : 0) || text.find('=') == std::string_view::npos)
-    throw refusal();
-  std::string value(text.substr(text.find('=') + 1));
-  std::ranges::replace(value, ',', ' ');
-  const std::vector<double> numbers = to_numbers(value).value_or(std::vector<double>());
-  if (numbers.size() != 1 && numbers.size() != 3) throw refusal();
-  if (numbers.size() == 1) return {std::string(name), result.side, numbers[0], std::nullopt};
-  return {std::string(name), result.side, std::nullopt, Vec3d{numbers[0], numbers[1], numbers[2]}};
-}
-
-std::optional<Sheet::Excess> Sheet::excess() const {
-  if (!legs[0].volume.exact || !legs[1].volume.exact) return std::nullopt;
-  const std::array volumes{*legs[0].volume.exact, *legs[1].volume.exact};
-  const size_t side = volumes[0] >= volumes[1] ? 0 : 1;
-  return Excess{side, volumes[side] - volumes[1 - side], 100 * (volumes[side] / volumes[1 - side] - 1)};
-}
-
-double cone_volume(std::span<const double> heights, std::span<const double> girths) {
-  double volume = 0;
-  for (size_t i = 1; i < heights.size(); ++i) {
-    volume += (heights[i] - heights[i - 1]) *
-              (girths[i - 1] * girths[i - 1] + girths[i - 1] * girths[i] + girths[i] * girths[i]);
+  require_a_girth(sheet);
+  // Whatever covers the top of a thigh covers the hips.
+  if (std::ranges::any_of(sheet.limbs, [](const LimbSheet& limb) {
+        return limb.limb->name.is_leg() && limb.square.profile.back().turn.is_spoiled;
+      })) {
+    for (Reading& reading : std::span(sheet.trunk).subspan(1)) reading.turn.withheld = under_clothes;
+    sheet.trunk[0].doubt = under_clothes;
+    for (Length& rise : sheet.rises) rise = {rise.name, rise.rule, std::nullopt, under_clothes};
   }
-  return volume / (12 * std::numbers::pi) / 1000;
-}
-
-Sheet measure_legs(const FittedBody& body, const Tape& tape, const SheetOptions& options) {
-  const SheetMaker maker(body, tape, options);
-  Sheet sheet{{maker.leg(0), maker.leg(1)}, maker.trunk()};
-  const Interval range = common_range(sheet.legs);
-  for (size_t side = 0; side < 2; ++side) sheet.legs[side].volume = maker.volume(side, range);
-  add_residual(body, tape, sheet);
+  add_residual(tape, sheet);
+  check_sheet(sheet, body);
   return sheet;
 }
 
-}  // namespace kigata
+}  // namespace kigata::limbs

@@ -2,34 +2,57 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "host/limbs/scan/blend.h"
 #include "kernels/backend/cpu_backend.h"
+#include "kernels/core/parallel.h"
 
-namespace kigata {
+namespace kigata::limbs {
 namespace {
 
-/// How far a scanned surface can be from its nearest point.
-float reach_between_points(const Cloud& cloud) {
-  std::vector<float> spacings;
-  for (const ScanPoint& point : cloud.thinned(2000).points) spacings.push_back(point.spacing);
-  return static_cast<float>(std::max(2 * quantile(spacings, 0.7), 12.0));
+/// The least share of a turn that the scan must show. Thighs that touch, and a couch, hide about a third.
+constexpr double least_coverage_of_limb = 0.55;
+/// A foot's sole, and a crotch, are seldom seen.
+constexpr double least_coverage_of_end = 0.45;
+
+constexpr const char* beyond_scan = "the scan does not reach there";
+
+/// Where a half's cut reaches the other half, its loop is open, and the tape closes it. A wider gap is the
+/// edge of the template.
+SectionLoop loop_near(const Section& section, Vec3d near, Vec3d normal) {
+  const SectionLoop* best = nullptr;
+  for (const SectionLoop& loop : section) {
+    const bool is_whole =
+        loop.is_closed || length(loop.points.front() - loop.points.back()) < 0.3 * loop.perimeter;
+    if (is_whole && length(loop.centre() - near) < loop.girth / (2 * std::numbers::pi) &&
+        (best == nullptr || loop.girth > best->girth))
+      best = &loop;
+  }
+  if (best == nullptr) return {};
+  return best->is_closed ? *best : measured_loop(best->points, true, normal);
 }
 
-/// Where a half's cut reaches the other half, its loop is open, and the tape closes it.
-SectionLoop outermost(const Section& section, Vec3d normal) {
-  if (section.empty()) return {};
-  return section[0].is_closed ? section[0] : measured_loop(section[0].points, true, normal);
+Section section_of(const Mesh& mesh, const Plane& plane) {
+  return cut_sections(mesh, std::array{plane}, cpu_backend())[0];
 }
+
+/// What the scan shows along a line.
+struct Support {
+  double coverage = 0;     ///< The share of it with points near.
+  double longest_gap = 0;  ///< The share of it that is the longest stretch with none.
+  double offset = 0;       ///< How far the nearest points are to one side of its plane, on average.
+  std::vector<float> misses;
+};
 
 }  // namespace
 
 Tape::Tape(const FittedBody& body)
-    : body_(body), scan_(cpu_backend(), body.cloud.positions()), reach_(reach_between_points(body.cloud)) {
-  std::ranges::move(split_parts(body.mesh), parts_.begin());
-  parts_[trunk] = share(body.mesh);
+    : body_(body),
+      parts_(split_parts(body.mesh)),
+      scan_(cpu_backend(), body.cloud.positions()),
+      reach_(static_cast<float>(std::max(2.2 * body.cloud.spacing, 12.0))) {}
+
+const Mesh& Tape::mesh(const Limb& limb) const {
+  return parts_.at(static_cast<size_t>(std::ranges::find(body_.parts, limb.name) - body_.parts.begin()));
 }
 
 std::vector<std::optional<float>> Tape::residuals(const Points& points) const {
@@ -43,46 +66,134 @@ std::vector<std::optional<float>> Tape::residuals(const Points& points) const {
   return found;
 }
 
-Turn Tape::judged(SectionLoop loop, double least_coverage) const {
-  constexpr double most_residual = 2.5;
-  if (loop.points.empty()) return {{}, "the body does not reach there"};
-  if (loop.centre().z > body_.stance.top - 8) return {std::move(loop), "the scan ends below it"};
-  Points points = Points::with_size(loop.points.size());
-  for (size_t i = 0; i < points.size(); ++i) points.set(i, loop.points[i].as<float>());
-  const std::vector<std::optional<float>> found = residuals(points);
-  double coverage = 0;
-  std::vector<float> misses;
-  for (size_t i = 0; i < found.size(); ++i) {
-    if (!found[i]) continue;
-    coverage += length(loop.points[(i + 1) % found.size()] - loop.points[i]) / loop.perimeter;
-    misses.push_back(*found[i]);
+Turn Tape::judged(SectionLoop loop, Vec3d normal, double least_coverage) const {
+  if (loop.points.empty()) return {{}, beyond_scan};
+  const size_t count = loop.points.size();
+  Points points = Points::with_size(count);
+  for (size_t i = 0; i < count; ++i) points.set(i, loop.points[i].as<float>());
+  const HostBuffer<Neighbour> nearest = scan_.nearest(points, reach_);
+  Support support;
+  double gap = 0;
+  // Twice round, for a gap that spans the start.
+  for (size_t lap = 0; lap < (loop.is_closed ? 2 * count : count - 1); ++lap) {
+    const size_t i = lap % count;
+    const double share = length(loop.points[(i + 1) % count] - loop.points[i]) / loop.perimeter;
+    gap = nearest[i].index == Neighbour::none ? gap + share : 0;
+    support.longest_gap = std::max(support.longest_gap, gap);
+    if (nearest[i].index == Neighbour::none || lap >= count) continue;
+    const ScanPoint& point = body_.cloud.points[nearest[i].index];
+    support.coverage += share;
+    support.offset += share * dot(point.at() - loop.points[i], normal);
+    support.misses.push_back(std::abs(dot(point.position - points[i], point.normal)));
   }
-  if (coverage < least_coverage)
-    return {std::move(loop), fmt::format("the scan covers only {:.0f}% of it", 100 * coverage)};
-  const double residual = quantile(misses, 0.6);
-  return {std::move(loop),
-          residual > most_residual ? fmt::format("the fit is {:.1f} mm off the scan there", residual) : ""};
+
+  const double noise = body_.cloud.noise;
+  // Just beyond the end of a scan there are points near, but all on one side.
+  if (support.coverage < 0.1 || std::abs(support.offset) / support.coverage > 0.3 * reach_)
+    return {std::move(loop), beyond_scan};
+  if (support.coverage < least_coverage)
+    return {std::move(loop), fmt::format("the scan covers only {:.0f}% of it", 100 * support.coverage)};
+  const double residual = quantile(support.misses, 0.6);
+  if (residual > 2 + noise)
+    return {std::move(loop), fmt::format("the fit is {:.1f} mm off the scan there", residual)};
+  // The skin strays from a smooth guess with the cube of the gap. The factors were set on simulated scans.
+  const double uncertainty =
+      length(Vec3d{0.8, 1.2 * residual, 0.33 * loop.girth * std::pow(support.longest_gap, 3)});
+  return {std::move(loop), "", uncertainty};
 }
 
-std::vector<Turn> Tape::level_turns(size_t part, std::span<const double> heights) const {
-  std::vector<Plane> planes;
-  for (const double height : heights) planes.push_back({{0, 0, 1}, height});
-  std::vector<Turn> turns;
-  for (const Section& section : cut_sections(parts_[part], planes, cpu_backend()))
-    turns.push_back(judged(outermost(section, {0, 0, 1}), 0.55));
-  return turns;
+std::vector<Turn> Tape::turns(const Mesh& mesh, std::span<const Wanted> wanted) const {
+  std::vector<Plane> planes(wanted.size());
+  std::ranges::transform(wanted, planes.begin(), &Wanted::plane);
+  const std::vector<Section> sections = cut_sections(mesh, planes, cpu_backend());
+  std::vector<Turn> all(wanted.size());
+  parallel_tasks(all.size(), [&](size_t i) {
+    all[i] = judged(loop_near(sections[i], wanted[i].near, planes[i].normal), planes[i].normal,
+                    least_coverage_of_limb);
+  });
+  return all;
 }
 
-Turn Tape::foot_turn(size_t side, Vec3d through, Vec3d normal) const {
-  return judged(walk_section(link_triangles(parts_[side]), {normal, dot(normal, through)}, through)
-                    .value_or(SectionLoop{}),
-                0.45);
+std::vector<Turn> Tape::square_turns(const Limb& limb, std::span<const double> places) const {
+  std::vector<Wanted> wanted;
+  for (const double along : places) {
+    const Frame plane = limb.axis.plane(along);
+    wanted.push_back({{plane.z, dot(plane.z, plane.origin)}, limb.centre_at(along)});
+  }
+  std::vector<Turn> all = turns(mesh(limb), wanted);
+  for (size_t i = 0; i < all.size(); ++i) {
+    // In a deep bend the plane runs on into the other segment, and no tape could lie in it.
+    const double from_joint = std::abs(places[i] - limb.axis.joint_along);
+    const double radius =
+        limb.outlines
+            .smoothed_at(limb.axis.joint_along + std::copysign(100, places[i] - limb.axis.joint_along))
+            .mean_radius;
+    if (limb.axis.bend_degrees() > 50 &&
+        from_joint < radius * std::tan(limb.axis.bend_degrees() * std::numbers::pi / 360) + 15)
+      all[i].withheld = fmt::format("the {} is bent by {:.0f} degrees", limb.name.is_leg() ? "knee" : "elbow",
+                                    limb.axis.bend_degrees());
+  }
+  return all;
 }
 
-std::vector<double> Tape::volumes(size_t side, std::span<const double> heights) const {
-  std::vector<double> found = volumes_up_to(parts_[side], {0, 0, 1}, heights, cpu_backend());
-  for (double& volume : found) volume /= 1000;
-  return found;
+std::vector<Turn> Tape::level_turns(const Limb& leg, std::span<const double> heights) const {
+  std::vector<Wanted> wanted;
+  for (const double height : heights) {
+    const Vec3d centre = leg.centre_at(leg.axis.along_at_height(height));
+    wanted.push_back({{{0, 0, 1}, height}, {centre.x, centre.y, height}});
+  }
+  return turns(mesh(leg), wanted);
 }
 
-}  // namespace kigata
+std::vector<Turn> Tape::trunk_turns(std::span<const double> heights) const {
+  std::vector<Wanted> wanted;
+  for (const double height : heights)
+    wanted.push_back(
+        {{{0, 0, 1}, height}, Frame().placed(body_.anatomy.trunk->outlines.at(height).centre, height)});
+  std::vector<Turn> all = turns(body_.mesh, wanted);
+  // A hole in the side of the template is no waist.
+  for (Turn& turn : all)
+    turn.withheld =
+        turn.is_measured() &&
+                turn.loop.girth < 2 * std::numbers::pi * 0.8 *
+                                      body_.anatomy.trunk->outlines.at(turn.loop.centre().z).mean_radius
+            ? beyond_scan
+            : turn.withheld;
+  return all;
+}
+
+Turn Tape::extremity_turn(const Limb& limb, Vec3d through, Vec3d normal) const {
+  SectionLoop nearest;
+  for (SectionLoop& loop : section_of(mesh(limb), {normal, dot(normal, through)})) {
+    if (loop.is_closed &&
+        (nearest.points.empty() || loop.distance_to(through) < nearest.distance_to(through)))
+      nearest = std::move(loop);
+  }
+  Turn turn = judged(std::move(nearest), normal, least_coverage_of_end);
+  // A sole is not seen, but it is known to be on the floor.
+  constexpr double with_flat_sole = 3;
+  if (limb.foot) turn.uncertainty = std::min(turn.uncertainty, with_flat_sole);
+  return turn;
+}
+
+Turn Tape::rise(bool is_in_front, double height) const {
+  const Vec3d crotch = body_.anatomy.trunk->crotch, across{1, 0, 0};
+  std::vector<Vec3d> points;
+  for (const SectionLoop& loop : section_of(body_.mesh, {across, crotch.x})) {
+    // Thighs that touch are in this plane too.
+    std::ranges::copy_if(loop.points, std::back_inserter(points), [&](Vec3d point) {
+      return (point.y < crotch.y) == is_in_front &&
+             Interval{crotch.z + 0.2 * std::abs(point.y - crotch.y), height}.contains(point.z);
+    });
+  }
+  if (points.size() < 3) return {{}, beyond_scan};
+  std::ranges::sort(points, {}, &Vec3d::z);
+  points.front() = crotch;
+  points.back().z = height;
+  const double taut = tape_round(points, across) - length(points.back() - points.front());
+  Turn turn = judged(measured_loop(std::move(points), false, across), across, least_coverage_of_end);
+  turn.loop.perimeter = taut;
+  return turn;
+}
+
+}  // namespace kigata::limbs

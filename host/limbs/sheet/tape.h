@@ -1,54 +1,60 @@
+// Measures the fitted mesh as a tape would, but only where the scan bears it out. All is in millimetres.
 #pragma once
-
-#include <optional>
-#include <string>
 
 #include "host/geometry/mesh/point_search.h"
 #include "host/geometry/section/sections.h"
 #include "host/limbs/fit/fitted_body.h"
 
-namespace kigata {
+namespace kigata::limbs {
 
-/// One turn of a tape round the fitted body.
+/// One turn of a tape round the body.
 struct Turn {
   SectionLoop loop;
-  std::string doubt;  ///< Why it was not measured; empty if it was.
+  std::string withheld;     ///< Why it was not measured; empty if it was.
+  double uncertainty = 0;   ///< The standard deviation of its girth, from noise and from what was not seen.
+  bool is_spoiled = false;  ///< The scan shows something there, but it is not skin.
 
-  std::optional<double> girth() const { return doubt.empty() ? std::optional(loop.girth) : std::nullopt; }
+  bool is_measured() const { return withheld.empty(); }
+  std::optional<double> girth() const { return is_measured() ? std::optional(loop.girth) : std::nullopt; }
   std::optional<double> area() const {
-    return doubt.empty() ? std::optional(std::abs(loop.area)) : std::nullopt;
+    return is_measured() ? std::optional(std::abs(loop.area)) : std::nullopt;
   }
 };
 
-/// Measures the fitted mesh, but only where the scan bears it out. A part is 0 for the left half, 1 for the
-/// right and `trunk` for both.
 class Tape {
  public:
-  static constexpr size_t trunk = 2;
-
+  /// The body must outlive it.
   explicit Tape(const FittedBody& body);
 
-  const Mesh& mesh(size_t part) const { return parts_[part]; }
+  /// The limb must have been fitted.
+  const Mesh& mesh(const Limb& limb) const;
 
-  std::vector<Turn> level_turns(size_t part, std::span<const double> heights) const;
-  Turn level_turn(size_t part, double height) const { return level_turns(part, std::array{height})[0]; }
+  /// Square to the limb's axis, at places along it.
+  std::vector<Turn> square_turns(const Limb& limb, std::span<const double> places) const;
+  /// Round a standing leg, or round the trunk, at heights over the floor.
+  std::vector<Turn> level_turns(const Limb& leg, std::span<const double> heights) const;
+  std::vector<Turn> trunk_turns(std::span<const double> heights) const;
+  /// Round a foot or a hand, whose underside need not have been seen.
+  Turn extremity_turn(const Limb& limb, Vec3d through, Vec3d normal) const;
+  /// From the crotch up the front or the back to a height. Its `perimeter` is the length of a taut tape.
+  Turn rise(bool is_in_front, double height) const;
 
-  /// Round a foot, whose sole need not have been seen.
-  Turn foot_turn(size_t side, Vec3d through, Vec3d normal) const;
-
-  /// From the first height to each, in millilitres.
-  std::vector<double> volumes(size_t side, std::span<const double> heights) const;
-
-  /// For each vertex, how far the scan's surface is; nothing where it has no points.
+  /// For each point, how far the scan's surface is; nothing where the scan has no points.
   std::vector<std::optional<float>> residuals(const Points& points) const;
 
  private:
-  Turn judged(SectionLoop loop, double least_coverage) const;
+  struct Wanted {
+    Plane plane;
+    Vec3d near;  ///< The middle of the loop that is meant.
+  };
+
+  std::vector<Turn> turns(const Mesh& mesh, std::span<const Wanted> wanted) const;
+  Turn judged(SectionLoop loop, Vec3d normal, double least_coverage) const;
 
   const FittedBody& body_;
-  std::array<Mesh, 3> parts_;
+  std::vector<Mesh> parts_;
   PointSearch scan_;
-  float reach_;
+  float reach_;  ///< How far a surface that was scanned can be from its nearest point.
 };
 
-}  // namespace kigata
+}  // namespace kigata::limbs

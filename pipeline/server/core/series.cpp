@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "host/base/feedback/errors.h"
+#include "host/base/text/dates.h"
 #include "host/base/text/text.h"
-#include "host/limbs/sheet/history.h"
 #include "pipeline/server/core/audit.h"
 #include "pipeline/server/core/job_plan.h"
 #include "pipeline/server/core/records.h"

@@ -1,8 +1,8 @@
 #include "pipeline/server/http/fields.h"
 
 #include "host/base/feedback/errors.h"
+#include "host/base/text/dates.h"
 #include "host/base/text/text.h"
-#include "host/limbs/sheet/history.h"
 
 namespace kigata::server {
 namespace {

@@ -1,0 +1,18 @@
+// Named places on a body, and their file.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "kernels/core/vec3.h"
+
+namespace kigata {
+
+using Landmarks = std::map<std::string, Vec3d>;
+
+/// From a JSON file of `{"version": 1, "landmarks": {NAME: [x, y, z]}}`. Throws InputError, naming the file.
+Landmarks read_landmarks(const std::filesystem::path& path);
+void write_landmarks(const Landmarks& landmarks, const std::filesystem::path& path);
+
+}  // namespace kigata
