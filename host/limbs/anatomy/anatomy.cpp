@@ -26,9 +26,7 @@ std::vector<std::pair<LimbName, Trace>> name_traces(const Sighting& sighting, Li
   std::vector<Trace> traces = sighting.of(kind);
   for (Trace& trace : traces) trace.move_into(body);
   if (traces.size() == 1) return {{*std::ranges::find(wanted, kind, &LimbName::kind), traces[0]}};
-  // At the upper ends, because ankles and wrists may be crossed.
-  const Vec3d top = traces[1].stations[traces[1].stations.size() * 3 / 4].centre;
-  const size_t left = nearest_station(traces[0].stations, top).centre.x > top.x ? 0 : 1;
+  const size_t left = across_pair(traces[0], traces[1]).x > 0 ? 0 : 1;
   return {{{kind, 0}, traces[left]}, {{kind, 1}, traces[1 - left]}};
 }
 
@@ -113,7 +111,7 @@ std::optional<double> inform_knees(std::span<Draft> pair, const Anatomy& anatomy
       anatomy.stands && is_straight
           ? find_stature(anatomy.scan, thighs.middle_at(0.7 * pair[0].limb.size), pair[0].limb.size)
           : std::nullopt;
-  std::optional<Evidence> crotch = thighs.crotch_evidence(anatomy.scan);
+  std::optional<Evidence> crotch = thighs.crotch_evidence(anatomy.scan, anatomy.unsmoothed);
   // Only so as to rule out the ankles and the waist.
   if (crotch) crotch->add({0.7 * pair[0].limb.size, 0.18 * pair[0].limb.size});
   for (size_t side = 0; side < 2; ++side) {
@@ -140,7 +138,7 @@ std::optional<double> inform_knees(std::span<Draft> pair, const Anatomy& anatomy
 /// Sets both legs' roots, and the trunk, once the knees are placed.
 void find_crotch(Limb& left, Limb& right, std::optional<double> stature, Anatomy& anatomy) {
   const Thighs thighs(left, right, anatomy.stands);
-  std::optional<Evidence> evidence = thighs.crotch_evidence(anatomy.scan);
+  std::optional<Evidence> evidence = thighs.crotch_evidence(anatomy.scan, anatomy.unsmoothed);
   if (!evidence) return;
   const size_t surer = left.root.spread <= right.root.spread ? 0 : 1;
   const Estimate expected = (surer == 0 ? left : right).root;
@@ -188,7 +186,8 @@ const Limb* Anatomy::find(LimbName name) const {
 
 Anatomy find_anatomy(const Mesh& scan, std::span<const LimbName> wanted, FrameHints hints,
                      const Backend& backend) {
-  const Sighting sighting = sight_limbs(overview_of(scan, backend), wanted, hints.unit_mm,
+  const Overview overview = overview_of(scan, backend);
+  const Sighting sighting = sight_limbs(overview, wanted, hints.unit_mm,
                                         scan.unit_mm == 1 ? std::nullopt : std::optional(scan.unit_mm));
   if (hints.floor) *hints.floor *= sighting.unit_mm;
   const Posture posture = find_posture(sighting, std::ranges::min(wanted).kind, hints);
@@ -197,11 +196,13 @@ Anatomy find_anatomy(const Mesh& scan, std::span<const LimbName> wanted, FrameHi
   anatomy.frame.in_scan.origin = posture.body.origin / sighting.unit_mm;
   Cloud coarse = sighting.scan.cloud();
   coarse.move_into(posture.body);
+  Cloud unsmoothed{.points = std::vector<ScanPoint>(overview.points.size()), .spacing = coarse.spacing};
+  for (size_t i = 0; i < overview.points.size(); ++i)
+    unsmoothed.points[i].position = anatomy.frame.to_body(overview.points[i].as<double>()).as<float>();
+  anatomy.unsmoothed = CloudIndex(std::move(unsmoothed));
   anatomy.scan = CloudIndex(std::move(coarse));
   for (const Flat& flat : sighting.flats) {
-    // A smaller one may be the patient's back.
-    constexpr double furniture_area = 40'000;
-    if (flat.area > furniture_area)
+    if (flat.is_furniture())
       anatomy.flats.push_back(
           {posture.body.local_direction(flat.plane.normal), -flat.height_of(posture.body.origin)});
   }

@@ -24,8 +24,9 @@ struct Anatomy {
   std::vector<Limb> limbs;
   std::optional<Trunk> trunk;  ///< Only if both legs stand and the scan shows the crotch.
 
-  CloudIndex scan{{}};       ///< The coarse cloud, without its flats.
-  std::vector<Plane> flats;  ///< Those of the room and its furniture.
+  CloudIndex scan{{}};        ///< The coarse cloud, without its flats.
+  CloudIndex unsmoothed{{}};  ///< The points that it was made from, with no normals.
+  std::vector<Plane> flats;   ///< Those of the room and its furniture.
 
   const Limb* find(LimbName name) const;
   const Limb* fellow_of(const Limb& limb) const { return find({limb.name.kind, 1 - limb.name.side}); }

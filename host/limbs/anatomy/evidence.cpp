@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "host/limbs/scan/blend.h"
 
@@ -32,10 +33,11 @@ void Evidence::add(Estimate cue) {
     logs_[i] -= (freedom + 1) / 2 * std::log1p(squared((place_at(i) - cue.value) / cue.spread) / freedom);
 }
 
-void Evidence::add_feature(const std::function<std::optional<double>(double)>& strength, Estimate offset) {
-  // A plain feature makes a place about twenty times as likely as none does, and no feature much more so. A
-  // place that was not scanned may have it, so it ranks between the two.
-  constexpr double plain = 3, strongest = 1.5, unscanned = 0.45;
+void Evidence::add_feature(const std::function<std::optional<double>(double)>& strength, Estimate offset,
+                           double plain) {
+  // No feature counts for much more than a plain one. A place that was not scanned may have it, so it ranks
+  // over one that was and has not.
+  constexpr double strongest = 1.5, unscanned = 0.45;
   std::vector<double> logs(place_count);
   for (size_t i = 0; i < place_count; ++i)
     logs[i] =
@@ -73,12 +75,15 @@ Estimate Evidence::estimate() const {
     near += weight;
     sum += weight * place_at(i);
   }
-  double total = 0, squares = 0;
-  for (size_t i = 0; i < place_count; ++i) {
-    total += likelihoods[i];
-    squares += likelihoods[i] * squared(place_at(i) - sum / near);
-  }
-  return {sum / near, std::sqrt(squares / total)};
+  // Half the width of the middle 80%, which is 1.28 deviations of a normal distribution. The variance would
+  // count the heavy tails, which are only there so that cues can be outvoted.
+  std::vector<double> below(place_count);
+  std::partial_sum(likelihoods.begin(), likelihoods.end(), below.begin());
+  const auto place_with = [&](double share) {
+    const auto i = static_cast<size_t>(std::ranges::lower_bound(below, share * below.back()) - below.begin());
+    return place_at(i) - place_step * (below[i] - share * below.back()) / likelihoods[i];
+  };
+  return {sum / near, (place_with(0.9) - place_with(0.1)) / (2 * 1.28)};
 }
 
 }  // namespace kigata::limbs

@@ -25,7 +25,9 @@ class Evidence {
   /// A feature of the limb's shape, which lies `offset` from the place that is sought. `strength` says how
   /// clearly it shows at a place, 1 being plain and 0 or less absent, or nothing where the scan does not
   /// reach.
-  void add_feature(const std::function<std::optional<double>(double)>& strength, Estimate offset);
+  /// `plain` is the log of how much likelier a plain feature makes a place: by default twenty times.
+  void add_feature(const std::function<std::optional<double>(double)>& strength, Estimate offset,
+                   double plain = 3);
 
   /// What is known of another place, which lies `offset` from this one.
   void add(const Evidence& other, Estimate offset);

@@ -15,9 +15,15 @@ constexpr Interval foot_heights{-190, 95};
 /// No foot is twice this wide.
 constexpr double foot_half_width = 72;
 
+struct Reach {
+  double distance = 0;
+  double descent =
+      0;  ///< How much lower its top is far out than near the shank, as an instep is and a prop is not.
+};
+
 /// How far from the shank the scan goes on without a break in one direction. Zero unless what lies there is
 /// low and thin, like a foot.
-double reach_towards(PlanePoint direction, std::span<const Vec3d> points, double radius, double spacing) {
+Reach reach_towards(PlanePoint direction, std::span<const Vec3d> points, double radius, double spacing) {
   constexpr double half_width = 28, nearly_level = -110, thickest_toes = 85;
   constexpr size_t least_in_bin = 3;
   const double bin = 2 * spacing;
@@ -32,11 +38,12 @@ double reach_towards(PlanePoint direction, std::span<const Vec3d> points, double
   size_t bins = 1;
   while (heights[bins].size() >= least_in_bin) ++bins;
   const double reach = radius + bin * (static_cast<double>(bins) - 0.3);
-  if (reach > foot_reaches.high) return reach;
+  if (reach > foot_reaches.high) return {reach};
   // There is nothing over a foot. What has is the other leg, a wall or a chair.
-  if (bins < 3 || above > 4 || std::ranges::max(heights[1]) < nearly_level) return 0;
+  if (bins < 3 || above > 4 || std::ranges::max(heights[1]) < nearly_level) return {};
   const std::vector<double>& toes = heights[bins * 4 / 5];
-  return quantile(toes, 0.9) - quantile(toes, 0.1) < thickest_toes ? reach : 0;
+  if (quantile(toes, 0.9) - quantile(toes, 0.1) > thickest_toes) return {};
+  return {reach, quantile(heights[1], 0.9) - quantile(toes, 0.9)};
 }
 
 /// The points that may belong to the foot, in a frame on the shank whose -y points to the toes.
@@ -129,23 +136,26 @@ std::optional<FootSign> find_foot_sign(const CloudIndex& scan, const Line& shank
   const auto direction = [](size_t i) {
     return std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(i) / directions);
   };
-  std::array<double, directions> reaches{};
+  std::array<Reach, directions> reaches{};
   for (size_t i = 0; i < directions; ++i)
     reaches[i] = reach_towards(direction(i), points, radius, scan.cloud().spacing);
 
   std::optional<FootSign> best;
   double best_merit = 0;
   for (size_t i = 0; i < directions; ++i) {
-    const auto beside = [&](size_t steps) { return reaches[(i + steps) % directions]; };
-    // A heel is short, and whatever is longer than a foot is something that it rests on.
-    const double behind = beside(directions / 2);
-    if (!foot_reaches.contains(reaches[i]) || reaches[i] < 2.2 * radius ||
-        Interval{0.75 * reaches[i], foot_reaches.high}.contains(behind) ||
+    const auto beside = [&](size_t steps) { return reaches[(i + steps) % directions].distance; };
+    const auto [reach, descent] = reaches[i];
+    // A heel is short. What reaches as far behind the shank is something that it rests on, or else this is no
+    // foot.
+    const Reach behind = reaches[(i + directions / 2) % directions];
+    const bool has_rival =
+        Interval{0.65 * reach, foot_reaches.high}.contains(behind.distance) && behind.descent > descent - 15;
+    if (!foot_reaches.contains(reach) || reach < 2.2 * radius || has_rival ||
         std::max(beside(1), beside(directions - 1)) > foot_reaches.high + 30)
       continue;
-    const double merit = 2 * reaches[i] + beside(1) + beside(directions - 1);
+    const double merit = 2 * reach + beside(1) + beside(directions - 1) + 10 * std::clamp(descent, 0.0, 30.0);
     if (merit > best_merit)
-      std::tie(best, best_merit) = std::pair(FootSign{frame.direction(direction(i)), reaches[i]}, merit);
+      std::tie(best, best_merit) = std::pair(FootSign{frame.direction(direction(i)), reach}, merit);
   }
   return best;
 }
@@ -196,7 +206,10 @@ std::optional<Foot> outline_foot(const CloudIndex& scan, const FootedShank& foot
   for (const Vec3d point : points) along.push_back(dot(in_plane(point) - lines[0].ankle, lines[0].direction));
   // Smoothing has taken a little off both ends.
   const double rounding = 0.2 * scan.cloud().spacing;
-  const double heel = quantile(along, 0.004) - rounding;
+  double heel = quantile(along, 0.004) - rounding;
+  // A heel that runs on into what it rests on is taken to stand out as far as most do.
+  constexpr double usual_heel = 15;
+  if (heel < 6 - lines[0].behind) heel = -foot.radius - usual_heel;
   Foot found{{round_ankle.origin + ahead * heel, ahead, cross(ground.z, ahead), ground.z},
              quantile(along, 0.996) + rounding - heel};
   found.ankle_share = -heel / found.length;

@@ -27,9 +27,9 @@ constexpr std::array<Feature, 5> knee_features{{
 }};
 
 constexpr std::array<Feature, 3> elbow_features{{
-    {to_front, 50, -5, {0, 16}},         // The crook of the arm.
-    {std::nullopt, 55, -2.5, {12, 22}},  // The waist between the forearm and the biceps.
-    {std::nullopt, 65, 3.5, {-62, 22}},  // The belly of the forearm.
+    {to_front, 50, -5, {6, 16}},         // The crook of the arm.
+    {std::nullopt, 55, -2.5, {18, 22}},  // The waist between the forearm and the biceps.
+    {std::nullopt, 65, 3.5, {-50, 22}},  // The belly of the forearm.
 }};
 
 void add_feature(Evidence& evidence, const Limb& limb, const Feature& feature) {

@@ -7,7 +7,7 @@
 namespace kigata::limbs {
 namespace {
 
-constexpr double height_step = 5;
+constexpr double height_step = 2.5;
 
 /// Values at every `height_step` from zero. Some may be unknown.
 class ByHeight {
@@ -19,10 +19,13 @@ class ByHeight {
   /// Nothing unless most of the range is known.
   std::optional<double> mean(double low, double high) const {
     double sum = 0, known = 0, all = 0;
-    for (auto i = static_cast<int>(std::ceil(low / height_step)); i * height_step <= high; ++i, ++all) {
+    // Each value stands for a step, and counts as far as that is in the range.
+    for (auto i = static_cast<int>(std::lround(low / height_step)); (i - 0.5) * height_step < high; ++i) {
+      const double weight = std::min(high, (i + 0.5) * height_step) - std::max(low, (i - 0.5) * height_step);
+      all += weight;
       if (i < 0 || i >= std::ssize(values_) || !values_[static_cast<size_t>(i)]) continue;
-      sum += *values_[static_cast<size_t>(i)];
-      ++known;
+      sum += weight * *values_[static_cast<size_t>(i)];
+      known += weight;
     }
     return known > 0.6 * all ? std::optional(sum / known) : std::nullopt;
   }
@@ -127,12 +130,12 @@ std::optional<double> Thighs::buttock_depth(const CloudIndex& scan, double heigh
   return depths.size() < 6 ? std::nullopt : std::optional(quantile(depths, 0.7));
 }
 
-std::optional<Evidence> Thighs::crotch_evidence(const CloudIndex& scan) const {
+std::optional<Evidence> Thighs::crotch_evidence(const CloudIndex& scan, const CloudIndex& unsmoothed) const {
   const double size = (legs_[0]->size + legs_[1]->size) / 2, scale = size / usual_knee_height;
   // The groove between pressed thighs is seldom filled by more than half, and the pubis is nearly level with
   // them.
   const ByHeight fill(1.3 * size, [&](double height) {
-    const std::optional<double> share = groove_fill(scan, height);
+    const std::optional<double> share = groove_fill(unsmoothed, height);
     return share ? std::optional(smooth_step(*share, 0.35, 0.95)) : std::nullopt;
   });
   const auto filling = [&](double height) -> std::optional<double> {
@@ -146,7 +149,9 @@ std::optional<Evidence> Thighs::crotch_evidence(const CloudIndex& scan) const {
 
   Evidence evidence;
   // A seated patient's lap meets the belly, not the pubis.
-  evidence.add_feature(filling, {18 * scale, (stands_ ? 13 : 20) * scale});
+  // Nothing else between the knees and the waist looks like the end of the groove.
+  constexpr double unmistakable = 6;
+  evidence.add_feature(filling, {18 * scale, (stands_ ? 14 : 20) * scale}, unmistakable);
   if (!stands_) return evidence;
   const ByHeight depth(1.5 * size, [&](double height) { return buttock_depth(scan, height); });
   const auto bulge = [&](double height) -> std::optional<double> {

@@ -15,8 +15,9 @@ class Thighs {
   const Frame& frame() const { return frame_; }
 
   /// The crotch's height by the groove between the thighs and by the buttocks, and by no proportion. Nothing
-  /// if the scan does not show the thighs meeting the trunk.
-  std::optional<Evidence> crotch_evidence(const CloudIndex& scan) const;
+  /// if the scan does not show the thighs meeting the trunk. The groove is too narrow for the coarse `scan`,
+  /// so it is read from the same points `unsmoothed`.
+  std::optional<Evidence> crotch_evidence(const CloudIndex& scan, const CloudIndex& unsmoothed) const;
 
   /// Where a crotch at `height` is along one leg. It is taken through the hip joint, so that it is the same
   /// however the thigh is swung.

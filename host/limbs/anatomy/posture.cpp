@@ -38,7 +38,7 @@ std::optional<Plane> support_under(const Sighting& sighting, std::optional<Vec3d
       const double height = sign * flat.height_of(lowest);
       const bool is_under = std::ranges::any_of(
           flat.places, [&](Vec3d place) { return length(flattened(place - lowest, normal)) < 260; });
-      if (is_under && heights.contains(height) && height < least_height &&
+      if (flat.is_furniture() && is_under && heights.contains(height) && height < least_height &&
           degrees_between(normal, leg.lower.direction) < most_lean &&
           (!up || degrees_between(normal, *up) < 16))
         std::tie(best, least_height) = std::pair(Plane{normal, sign * flat.plane.height}, height);
@@ -53,9 +53,9 @@ bool lies_on_a_flat(const Sighting& sighting) {
   const Station& middle = leg.stations[leg.stations.size() / 2];
   return std::ranges::any_of(sighting.flats, [&](const Flat& flat) {
     const bool is_beside = std::ranges::any_of(
-        flat.places, [&](Vec3d place) { return length(place - middle.centre) < middle.radius + 200; });
+        flat.places, [&](Vec3d place) { return length(place - middle.centre) < middle.radius + 280; });
     return is_beside && std::abs(dot(flat.plane.normal, leg.lower.direction)) < 0.35 &&
-           std::abs(flat.height_of(middle.centre)) < middle.radius + 80;
+           std::abs(flat.height_of(middle.centre)) < middle.radius + 170;
   });
 }
 
@@ -117,10 +117,7 @@ std::pair<Vec3d, bool> back_of_legs(std::span<const Trace> legs, Vec3d up) {
     return flattened(back + leg.lower.direction * -dot(back, up), up);
   });
   if (legs.size() == 1) return {own, true};
-  const Vec3d top = legs[1].stations[legs[1].stations.size() * 3 / 4].centre;
-  const Vec3d across =
-      flattened(nearest_station(legs[0].stations, top).centre - top, legs[1].upper().direction);
-  const Vec3d back = normalized(cross(up, across));
+  const Vec3d back = normalized(cross(up, across_pair(legs[0], legs[1])));
   return {dot(back, own) > 0 ? back : -back, std::abs(dot(back, own)) > 0.25};
 }
 
@@ -173,6 +170,18 @@ Posture posture_of_arms(const Sighting& sighting, const FrameHints& hints) {
 }
 
 }  // namespace
+
+Vec3d across_pair(const Trace& first, const Trace& second) {
+  // Round the knees or elbows: ankles and wrists may be crossed, and the upper ends run into the trunk.
+  Vec3d sum{};
+  const size_t count = second.stations.size();
+  for (size_t i = count * 4 / 10; i < count * 8 / 10; ++i) {
+    const Vec3d centre = second.stations[i].centre;
+    sum += flattened(nearest_station(first.stations, centre).centre - centre,
+                     normalized(second.stations[i + 1].centre - second.stations[i - 1].centre));
+  }
+  return normalized(sum);
+}
 
 Vec3d back_of(const Trace& trace, LimbKind kind) {
   if (trace.foot) return -trace.foot->direction;

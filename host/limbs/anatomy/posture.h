@@ -17,6 +17,9 @@ struct Posture {
 /// `kind` says which of the sighted limbs matter; there must be one. The hints' floor is in millimetres.
 Posture find_posture(const Sighting& sighting, LimbKind kind, const FrameHints& hints);
 
+/// The unit direction from the second limb of a pair to the first.
+Vec3d across_pair(const Trace& first, const Trace& second);
+
 /// The direction that the back of a limb faces, square to its lower segment. Its length is about 1 if that is
 /// plain, as from a foot or a bent joint, and less as the sign is weaker.
 Vec3d back_of(const Trace& trace, LimbKind kind);

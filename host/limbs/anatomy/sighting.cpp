@@ -182,8 +182,9 @@ Sighting sight_limbs(const Overview& overview, std::span<const LimbName> wanted,
     double score = -10;
     for (const LimbKind kind : {LimbKind::leg, LimbKind::arm}) {
       // A limb of the other kind tells the unit too, so that the refusal can name it.
-      for (const Trace& trace : sighting.of(kind))
-        score = std::max(score, score_as(trace, kind) - (count_of(wanted, kind) > 0 ? 0 : 3));
+      double sum = count_of(wanted, kind) > 0 ? 0 : -3;
+      for (const Trace& trace : sighting.of(kind)) sum += score_as(trace, kind);
+      if (!sighting.of(kind).empty()) score = std::max(score, sum);
     }
     if (score + prior > best_score)
       std::tie(best, best_score) = std::pair(std::move(sighting), score + prior);

@@ -28,6 +28,8 @@ std::vector<double> radii_of(std::span<const Station> stations) {
 
 /// Whether `next` carries on from the end of `limb`, straight or round a joint.
 bool continues(const Stations& limb, const Stations& next) {
+  // A short tube that is half open is the hollow of an armpit or a groin.
+  if (next.size() < 15 && mean_of(next, &Station::coverage) < 0.7) return false;
   const auto end = stretch_of(limb, limb.size(), 12), start = stretch_of(next, 0, 12);
   const double radius = mean_of(end, &Station::radius);
   if (!Interval{0.68, 1.9}.contains(mean_of(start, &Station::radius) / radius) ||
@@ -153,11 +155,11 @@ void rate(Trace& trace, size_t own_stations, double noise) {
                      5 * smooth_step(misfit, 0.7, 1.15) + (trace.tip ? 1 : 0) -
                      (is_turned_on_a_lathe || has_neck ? 10 : 0);
   trace.as_leg = any + log_normal(belly, 57, 0.3) + (trace.has_hand() ? -6 : 0);
-  // A hand counts as far as there is a forearm behind it.
+  // A hand counts as far as there is a forearm behind it, and more if the tube runs on into it.
   const double forearm =
       Outlines::step * static_cast<double>(own_stations - std::min(own_stations, trace.narrowest));
-  trace.as_arm =
-      any + log_normal(belly, 41, 0.25) + (trace.has_hand() ? 4 * smooth_step(forearm, 50, 110) : 0);
+  trace.as_arm = any + log_normal(belly, 41, 0.25) +
+                 (trace.has_hand() ? (trace.narrowest < 3 ? 2 : 4) * smooth_step(forearm, 50, 110) : 0);
   if (!trace.foot) return;
   // A foot counts as far as the shank suits it: long enough, with a calf, and not too thin for it.
   const double reach = trace.foot->reach;

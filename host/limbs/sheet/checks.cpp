@@ -186,8 +186,9 @@ std::optional<double> hem_of_loose_clothes(const Profile& profile) {
     if (last->place - first->place < least_length) continue;
     // Cloth goes on where its folds fade.
     while (first != profile.begin() && ripples(*(first - 1), of_plain_skin)) --first;
-    // What is left under a hem near the ankle is the hem itself.
-    return first->place < 2 * least_length ? -INFINITY : first->place - longest_break;
+    // Folds that begin on the shank are those of long trousers, which hang smoothly lower down.
+    constexpr double under_knee = 250;
+    return first->place < under_knee ? -INFINITY : first->place - longest_break;
   }
   return std::nullopt;
 }

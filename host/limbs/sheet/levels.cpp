@@ -30,17 +30,19 @@ double interpolated(const Profile& profile, double place, const auto& value) {
 std::optional<Estimate> find_extreme(const Profile& profile, Interval range, Extreme extreme,
                                      Estimate usual) {
   constexpr double girth_that_matters = 3;
+  // The range's ends are soft, or the result would jump as a flat extreme crossed them.
+  constexpr double soft_end = 4, margin = 5 * soft_end;
+  const std::optional<Interval> measured =
+      longest_measured(profile, {range.low - margin, range.high + margin});
+  if (!measured || measured->high - measured->low < margin) return std::nullopt;
   std::vector<std::pair<double, double>> merits;
-  for (const ProfileLevel& level : profile) {
-    // The range's ends are soft, or the result would jump as they pass a level.
-    const double outside = std::max({range.low - level.place, level.place - range.high, 0.0});
-    if (!level.turn.is_measured() || outside > 20) continue;
-    merits.emplace_back(
-        static_cast<double>(extreme) * blurred_girth(profile, level.place) / girth_that_matters -
-            squared(outside / 4) - squared((level.place - usual.value) / usual.spread) / 2,
-        level.place);
+  for (int step = 0; step <= measured->high - measured->low; ++step) {
+    const double place = measured->low + step,
+                 outside = std::max({range.low - place, place - range.high, 0.0});
+    merits.emplace_back(static_cast<double>(extreme) * blurred_girth(profile, place) / girth_that_matters -
+                            squared(outside / soft_end) - squared((place - usual.value) / usual.spread) / 2,
+                        place);
   }
-  if (merits.size() < 3) return std::nullopt;
   const auto [best, best_place] = std::ranges::max(merits);
   const bool is_cut_short = (best_place == merits.front().second && best_place > range.low + 10) ||
                             (best_place == merits.back().second && best_place < range.high - 10);

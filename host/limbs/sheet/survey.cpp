@@ -26,7 +26,7 @@ std::vector<double> profile_places(Interval range) {
 
 Profile square_profile(const Limb& limb, double root, const Tape& tape) {
   // A plane through the ankle joint cuts the foot.
-  const double first = limb.foot ? 0.04 * limb.size : 0;
+  const double first = limb.foot ? 0.03 * limb.size : 0;
   const std::vector<double> places = profile_places(
       {first, limb.is_joint_seen() || limb.far_end == FarEnd::extremity ? root : limb.seen.high});
   Profile profile = profile_of(places, tape.square_turns(limb, places));

@@ -89,7 +89,7 @@ Turn Tape::judged(SectionLoop loop, Vec3d normal, double least_coverage) const {
 
   const double noise = body_.cloud.noise;
   // Just beyond the end of a scan there are points near, but all on one side.
-  if (support.coverage < 0.1 || std::abs(support.offset) / support.coverage > 0.3 * reach_)
+  if (support.coverage < 0.1 || std::abs(support.offset) / support.coverage > 0.14 * reach_)
     return {std::move(loop), beyond_scan};
   if (support.coverage < least_coverage)
     return {std::move(loop), fmt::format("the scan covers only {:.0f}% of it", 100 * support.coverage)};
