@@ -140,8 +140,8 @@ class ListSorter {
       return;
     const std::string cell = reading_.column < row.cells().size() ? row.cells()[reading_.column].value() : "";
     note_swallowed_rows(row);
-    if (finder_.existing(cell)) {
-      inputs.push_back({finder_.path_of(cell), row.line()});
+    if (const std::optional<fs::path> path = finder_.existing(cell)) {
+      inputs.push_back({*path, row.line()});
     } else if (row.text().starts_with('#') && !is_data_despite_hash(row, cell)) {
       if (has_known_ending(cell)) commented_out.push_back(row.line());
     } else if (reading_.heading_line == 0 && inputs.empty() && !has_known_ending(cell)) {
