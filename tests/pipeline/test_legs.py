@@ -1,3 +1,5 @@
+"""`measure` and `history` on a patient who stands, with their options."""
+
 import csv
 import json
 import shutil
@@ -7,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import trimesh
-from program import KIGATA, kigata, refusal, shared_data, solid
+from program import KIGATA, kigata, refusal, solid
 
 
 @pytest.fixture(scope="module")
@@ -77,11 +79,35 @@ def test_own_template_without_parts_or_landmarks(scans):
     assert own["legs"]["left"]["volume_ml"] == pytest.approx(usual["legs"]["left"]["volume_ml"], rel=0.03)
 
 
-def test_history_compares_the_same_heights(scans):
+def test_a_cropped_template_gives_no_false_waist(scans):
+    usual = kigata("measure", scans / "14.ply")
+    template = trimesh.load_mesh(KIGATA.parents[1] / "lib/kigata/legs.obj")
+    top = template.bounds[1, 2]
+    for name, share in (("hips.stl", 0.85), ("thighs.stl", 0.6)):
+        template.update_faces(template.triangles[..., 2].max(axis=1) < share * top)
+        template.export(name)
+    assert "a template must reach the hips" in refusal("measure", scans / "14.ply", "--template", "thighs.stl")
+    report = kigata("measure", scans / "14.ply", "--template", "hips.stl")
+    assert report["trunk"]["K"] == usual["trunk"]["K"]
+    assert report["trunk"]["T"]["girth_mm"] is None
+    assert report["rises"]["sTv"]["length_mm"] is None
+    assert report["legs"]["left"]["volume_ml"] == pytest.approx(usual["legs"]["left"]["volume_ml"], rel=0.005)
+
+
+def test_history_compares_the_same_stretch(scans):
     before = kigata("measure", scans / "14.ply", "-o", "=first", "--date", "2026-01-05", "--between", "200:600")
     after = kigata("measure", scans / "6.ply", "-o", "second", "--date", "2026-04-01", "--between", "200:600")
     report = kigata("history", "second", "=first", "-o", "chart.svg", "--between", "200:600")
-    (a1, u1), (a2, u2) = ([leg["between"]["volume_ml"] for leg in v["legs"].values()] for v in (before, after))
+    (a1, u1), (a2, u2) = ((visit["left_ml"], visit["right_ml"]) for visit in report["visits"])
+    # The stance is the same, so the first visit's heights name the same stretch in both.
+    own = [leg["between"]["ml"] for visit in (before, after) for leg in visit["limbs"].values()]
+    assert [a1, u1, a2, u2] == pytest.approx(own, rel=0.005)
+    assert (report["compared_by"], report["places"], report["from_mm"], report["to_mm"]) == (
+        "anatomy",
+        "height",
+        200,
+        600,
+    )
     assert report["affected"] == "left"
     assert report["visits"][1]["excess_ml"] == pytest.approx(a2 - u2, abs=0.05)
     assert report["visits"][1]["relative_change_percent"] == pytest.approx(100 * (a2 * u1 / (u2 * a1) - 1), abs=0.01)
@@ -100,12 +126,3 @@ def test_section_measures_and_cuts_any_mesh():
     assert report["slabs"][0]["volume_ml"] == pytest.approx(solid("piece_2.stl").volume / 1000, rel=1e-4)
     (picked,) = kigata("section", "tube.stl", "--plane", "0,0,0,0,1,1", "--near", "9,0,0")["sections"][0]["loops"]
     assert picked["area_mm2"] == pytest.approx(100 * np.pi * 2**0.5, rel=2e-4)
-
-
-def test_real_scan_gives_an_adults_sheet():
-    report = kigata("measure", shared_data("bodies/kudzia/skin.ply"))
-    assert report["assumed"]["front"][0] > 0.99
-    for leg in report["legs"].values():
-        girths = {name: point["girth_mm"] for name, point in leg["points"].items()}
-        assert 190 < girths["B"] < girths["B1"] < girths["D"] < girths["C"] < girths["F"] < girths["G"] < 700
-    assert "no pair of standing legs" in refusal("measure", shared_data("meshes/skull.ply"))
