@@ -3,7 +3,7 @@
 import argparse
 
 from bench import harness
-from bench.pipeline import batch, glasses, large, lattice, legs, sculpt, server, simplify, surface, tiff
+from bench.pipeline import batch, glasses, large, lattice, legs, limbs, sculpt, server, simplify, surface, tiff
 
 TABLES = {
     "extract": surface.extraction,
@@ -13,6 +13,8 @@ TABLES = {
     "large": large.streaming,
     "simplify": simplify.simplification,
     "legs": legs.speed,
+    "limbs": limbs.against_release,
+    "anatomy": limbs.anatomy,
     "toes": legs.toes,
     "lattice": lattice.against_peers,
     "thesis": lattice.thesis_tables,

@@ -35,9 +35,9 @@ def confined(threads: int) -> list[object]:
     return ["taskset", "-c", min(os.sched_getaffinity(0))] if threads == 1 else []
 
 
-def run_kigata(*arguments: object, threads: int = THREADS) -> Run:
+def run_kigata(*arguments: object, threads: int = THREADS, program: Path = KIGATA) -> Run:
     """One whole process. `time` starts it, or it would inherit this one's peak memory."""
-    command = [*confined(threads), "/usr/bin/time", "-f", "%M", KIGATA, *arguments, "--json", "--threads", threads]
+    command = [*confined(threads), "/usr/bin/time", "-f", "%M", program, *arguments, "--json", "--threads", threads]
     start = time.perf_counter()
     done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
     ms = 1000 * (time.perf_counter() - start)

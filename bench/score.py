@@ -17,7 +17,7 @@ LOW, HIGH = 150, 550
 
 
 def errors_of(report: dict[str, Any], truth: dict[str, Any]) -> tuple[NDArray[np.float64], list[float], float]:
-    """Of girths in mm, of volumes in per cent, and of the floor in mm."""
+    """Signed: of girths in mm, of volumes in per cent, and of the floor in mm."""
     floor = -float((np.array(report["to_body"]) @ truth["to_scan"])[2, 3])
     girths, volumes = [], []
     for side, leg in report["legs"].items():
@@ -29,7 +29,7 @@ def errors_of(report: dict[str, Any], truth: dict[str, Any]) -> tuple[NDArray[np
         if leg["between"]["volume_ml"] is not None:
             areas = np.interp(floor + np.linspace(LOW, HIGH, 401), true["z"], true["area"])
             volumes.append(100 * (1000 * leg["between"]["volume_ml"] / float(np.trapezoid(areas)) - 1))
-    return np.abs(girths), [abs(volume) for volume in volumes], abs(floor)
+    return np.array(girths), volumes, floor
 
 
 def main(folder: str, *options: str) -> None:
@@ -41,18 +41,29 @@ def main(folder: str, *options: str) -> None:
         except SystemExit as refusal:
             rows.append((scan.stem, "", "", "", "", str(refusal).splitlines()[0]))
             continue
+        if not run.report["assumed"]["stands"]:
+            rows.append((scan.stem, f"{run.ms:.0f}", "", "", "", "not standing, so it has no heights"))
+            continue
         shown = ("", "", "")
         if scan.with_suffix(".json").exists():
             scored.append(errors_of(run.report, json.loads(scan.with_suffix(".json").read_text())))
             girths, volumes, floor = scored[-1]
-            shown = (f"{girths.mean():.2f}", f"{max(volumes, default=np.nan):.2f}", f"{floor:.1f}")
+            shown = (
+                f"{np.abs(girths).mean():.2f}",
+                f"{max(map(abs, volumes), default=np.nan):.2f}",
+                f"{abs(floor):.1f}",
+            )
         rows.append((scan.stem, f"{run.ms:.0f}", str(run.report["fit"]["residual_rms_mm"]), *shown))
     print_table(("scan", "ms", "residual mm", "girth error mm", "volume error %", "floor error mm"), rows)
     if scored:
         pooled = [np.hstack(errors) for errors in zip(*scored, strict=True)]
-        summary = [(f"{errors.mean():.2f}", f"{np.percentile(errors, 95):.2f}") for errors in pooled]
+        summary = [
+            (f"{np.abs(e).mean():.2f}", f"{e.mean():+.2f}", f"{np.percentile(np.abs(e), 95):.2f}") for e in pooled
+        ]
         print()
-        print_table(("error", "girth mm", "volume %", "floor mm"), list(zip(("mean", "95%"), *summary, strict=True)))
+        print_table(
+            ("error", "girth mm", "volume %", "floor mm"), list(zip(("mean", "bias", "95%"), *summary, strict=True))
+        )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
-from bench.harness import BUILD, SCRATCH, print_table, run_benchmarks, run_kigata, run_vtk
+from bench.harness import BUILD, SCRATCH, package_version, print_table, run_benchmarks, run_kigata, run_vtk
 
 
 def simulated_scan(seed: int, points: int = 33_000) -> Path:
@@ -37,6 +37,13 @@ def trimesh_fit() -> float:
     return ms
 
 
+def save_coarse_fit() -> None:
+    """Our fit at the peer's resolution: its first vertices are the template's, so they take the template's faces."""
+    template, fitted = (trimesh.load_mesh(SCRATCH / f"{name}.ply", process=False) for name in ("posed", "fitted"))
+    template.vertices = fitted.vertices[: len(template.vertices)]
+    template.export(SCRATCH / "coarse.ply")
+
+
 def speed() -> None:
     scan = simulated_scan(1)
     rows = []
@@ -44,7 +51,10 @@ def speed() -> None:
     def add(job: str, peer: str, ours: float, theirs: float, note: str = "") -> None:
         rows.append((job, f"{ours:.1f}", peer, f"{theirs:.1f}", f"{theirs / ours:.1f}", note))
 
-    for group, job, peer in (("nearest", "nearest points of a fit", "nanoflann"), ("solve", "60 iterations", "Eigen")):
+    for group, job, peer in (
+        ("nearest", "nearest points of a fit", f"nanoflann {package_version('libnanoflann-dev')}"),
+        ("solve", "60 iterations", f"Eigen {package_version('libeigen3-dev')}"),
+    ):
         runs = run_benchmarks(group, scan, 0)
         is_same = np.isclose(runs["kigata"]["check"], runs["peer"]["check"], rtol=1e-3)
         add(job, peer, runs["kigata"]["real_time"], runs["peer"]["real_time"], "same" if is_same else "DIFFERENT")
@@ -52,17 +62,18 @@ def speed() -> None:
     fit = run_benchmarks("fit", scan, 0, repeats=5)["kigata"]["real_time"]
     peer_fit = trimesh_fit()
     to_body = run_kigata("measure", scan).report["to_body"]
-    errors = [leg_error(SCRATCH / f"{name}.ply", scan, to_body) for name in ("fitted", "trimesh")]
-    add("the fit", "trimesh `nricp_amberg`", fit, peer_fit, f"mean error {errors[0]:.2f} against {errors[1]:.2f} mm")
+    save_coarse_fit()
+    coarse, peers, fine = (
+        leg_error(SCRATCH / f"{name}.ply", scan, to_body) for name in ("coarse", "trimesh", "fitted")
+    )
+    errors = f"mean error {coarse:.2f} against {peers:.2f} mm at equal resolution; {fine:.2f} mm subdivided"
+    add("the fit", f"trimesh {trimesh.__version__} `nricp_amberg`", fit, peer_fit, errors)
 
     body = SCRATCH / "body.ply"
     run_kigata("convert", scan.with_suffix(".truth.stl"), "-o", body)
     cutter = run_vtk("cut", body, 1000, repeats=1)[0]
     add("1,000 sections", cutter["name"], run_benchmarks("section", body, 1000)["kigata"]["real_time"], cutter["ms"])
     print_table(("job", "Kigata ms", "peer", "peer ms", "speed / peer", "results"), rows)
-
-    times = [min(run_kigata("measure", path).ms for _ in range(3)) for path in (scan, simulated_scan(1, 330_000))]
-    print(f"\n`kigata measure` takes {times[0]:.0f} ms on 33,000 points, and {times[1]:.0f} ms on ten times as many.")
 
 
 def toes() -> None:
