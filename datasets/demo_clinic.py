@@ -37,7 +37,9 @@ def add_patients(api: Api, ct: Path, demo: Path) -> None:
     legs = api.post("patients", name="Simulated legs", reference="DEMO-2")
     for scan in demo.glob("simulated-????-??-??.ply"):
         uploaded = api.upload(legs, scan, f"&date={scan.stem.removeprefix('simulated-')}")
-        job = api.post("jobs", file=uploaded, stages=[{"use": "measure", "to": "Leg sheet"}])
+        # The patient is named as the workbench does it, or `history` would take its visits for another person's.
+        stage = {"use": "measure", "to": "Leg sheet", "patient": "Simulated legs · DEMO-2", "measured_by": "demo"}
+        job = api.post("jobs", file=uploaded, stages=[stage])
         while not api.call(f"jobs/{job}?wait=30")["finished"]:
             pass
 

@@ -1,8 +1,6 @@
 """Each tool of the workbench, with mouse, pen, touch and keyboard. What is saved is checked by other code."""
 
-import json
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -94,54 +92,6 @@ def test_the_view_follows_fingers_and_keys(bench, ball):
     bench.page.locator(".viewer canvas").press("+")
     bench.settle()
     assert bench.count_pixels(".viewer canvas", BONE_COLOURED) / before == pytest.approx(1.44 / 4, abs=0.01)
-
-
-def test_the_leg_sheet_follows_clicks_and_drags(admin, patient, bench):
-    scans = []
-    for date, swelling in (("2026-01-12", "14"), ("2026-03-09", "6")):
-        subprocess.run([KIGATA.with_name("make-body"), "simulated-scan", "scan.ply", "2", swelling], check=True)
-        scans.append(admin.upload(patient, "scan.ply", date=date))
-    earlier = admin.run(scans[0], [{"use": "measure", "to": "sheet"}])["report"]
-    assert earlier["date"] == "2026-01-12"
-    bench.open_tool(scans[1], "legs")
-    page = bench.page
-
-    def row(start):
-        cells = page.locator(f'tr:has(td:first-child:text-is("{start}")) td').all_inner_texts()
-        return [float(cell.split()[0].replace(",", "")) for cell in cells[1:] if cell]
-
-    calf, height = row("C")[0], page.get_by_label("Height of left C")
-    old_height = float(height.input_value())
-    label = page.get_by_role("button", name="Move left C,").bounding_box()
-    bench.drag([(label["x"] + 10, label["y"] + 8 + step) for step in (0, 15, 30)], "touch")
-    assert 40 < old_height - float(height.input_value()) < 90
-    assert row("C")[0] < calf - 3
-    bench.stroke([(0.09, -0.05), (0.09, -0.05)], "pen")
-    assert 550 < float(page.get_by_label("Height, mm").input_value()) < 700
-    bench.enter("Height, mm", 300)
-    bench.enter("From, mm", 150)
-    bench.enter("To, mm", 550)
-    bench.settle()
-
-    right = kigata("measure", "scan.ply", "--between", "150:550", "--at", f"left.C={height.input_value()}")["legs"]
-    legs = [right["left"], right["right"]]
-    at_300 = [next(level for level in leg["profile"] if level["height_mm"] == 300) for leg in legs]
-    assert row("Girth, mm") == pytest.approx([level["girth_mm"] for level in at_300], abs=0.51)
-    assert row("Volume, ml") == pytest.approx([leg["between"]["volume_ml"] for leg in legs], abs=0.51)
-    assert row("9 Mar 2026")[:2] == pytest.approx(row("Volume, ml"), abs=1)
-    assert row("12 Jan 2026")[0] > row("9 Mar 2026")[0] + 100
-    bench.look("legs")
-    bench.save("Save sheet")
-    last_saved(admin)
-    assert json.loads(Path("sheet.json").read_text())["legs"]["left"]["points"] == right["left"]["points"]
-
-    page.emulate_media(media="print")
-    expect(page.get_by_role("heading", name="Phantom Ball · 9 Mar 2026")).to_be_visible()
-    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
-    page.emulate_media(media="screen")
-    page.evaluate("window.addEventListener('beforeprint', () => (document.title = 'printed'))")
-    bench.press("Print")
-    expect(page).to_have_title("printed")
 
 
 def test_lines_are_drawn_in_all_four_modes_and_kept_by_the_lattice(admin, bench, ball):

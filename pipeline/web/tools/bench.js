@@ -34,6 +34,7 @@ export class Bench {
     this.signal = signal;
     this.file = file;
     this.patient = patient;
+    this.user = user;
     this.maySave = user.role !== 'viewer';
     // A job that saves goes on after the user leaves, and may need a draft. The server drops those in time.
     signal.addEventListener('abort', () => this.#isSaving || this.#drafts.forEach((id) => this.discard({id})));

@@ -8,7 +8,7 @@ import {Bench} from './bench.js';
 const TOOLS = {
   ct: ['Slices and surface', () => import('./ct.js')],
   model: ['Model', () => import('./model.js')],
-  legs: ['Legs', () => import('./legs.js')],
+  legs: ['Legs and arms', () => import('./legs.js')],
   lattice: ['Lattice', () => import('./lattice.js')],
   cut: ['Cut', () => import('./cut.js')],
   sculpt: ['Sculpt', () => import('./sculpt.js')],
