@@ -68,22 +68,30 @@ std::vector<Draft> draft_limbs(const std::vector<std::pair<LimbName, Trace>>& tr
   return drafts;
 }
 
-/// Two shanks or forearms are equally long. If one has no ankle to measure from, the knees are level instead.
+/// Two shanks or forearms are equally long. If one leg has no ankle to measure from, the knees are level
+/// instead.
 void share_between_fellows(std::span<Draft> pair, const Anatomy& anatomy) {
-  const Limb &left = pair[0].limb, &right = pair[1].limb;
-  Estimate offset{0, 7};
-  if (left.far_end != FarEnd::extremity || right.far_end != FarEnd::extremity) {
-    if (!left.name.is_leg() || degrees_between(left.axis.upper, right.axis.upper) > 30) return;
-    const size_t surer = pair[0].joint.estimate().spread < pair[1].joint.estimate().spread ? 0 : 1;
-    const Axis &known = pair[surer].limb.axis, &other = pair[1 - surer].limb.axis;
-    const double along = pair[surer].joint.estimate().value;
-    const Vec3d up = anatomy.stands ? Vec3d{0, 0, 1} : normalized(known.upper + other.upper);
-    const double level = other.joint_along + dot(known.place(along) - other.joint, up) / dot(other.lower, up);
-    offset = {(level - along) * (surer == 0 ? 1 : -1), 12};
+  const auto is_whole = [](const Draft& draft) { return draft.limb.far_end == FarEnd::extremity; };
+  if (std::ranges::all_of(pair, is_whole)) {
+    constexpr Estimate difference{0, 7};
+    const Evidence of_left = pair[0].joint;
+    pair[0].joint.add(pair[1].joint, difference);
+    pair[1].joint.add(of_left, difference);
+    return;
   }
-  const Evidence of_left = pair[0].joint;
-  pair[0].joint.add(pair[1].joint, offset);
-  pair[1].joint.add(of_left, {-offset.value, offset.spread});
+  const size_t surer = is_whole(pair[0]) || (!is_whole(pair[1]) && pair[0].joint.estimate().spread <
+                                                                       pair[1].joint.estimate().spread)
+                           ? 0
+                           : 1;
+  const Axis &known = pair[surer].limb.axis, &other = pair[1 - surer].limb.axis;
+  if (!pair[0].limb.name.is_leg() || degrees_between(known.lower, other.lower) > 35) return;
+  const Estimate knee = pair[surer].joint.estimate();
+  const Vec3d up = anatomy.stands ? Vec3d{0, 0, 1} : normalized(known.lower + other.lower);
+  const double level = dot(known.place(knee.value) - other.place(0), up) / dot(other.lower, up);
+  // A leg that ends above its knee has none to find, and the fold under its buttock would pass for one.
+  if (level < 0) pair[1 - surer].joint = {};
+  constexpr double hips_tilt = 8;
+  pair[1 - surer].joint.add({level, std::hypot(knee.spread, hips_tilt)});
 }
 
 Estimate times(double length, Ratio ratio) {
@@ -202,9 +210,8 @@ Anatomy find_anatomy(const Mesh& scan, std::span<const LimbName> wanted, FrameHi
   anatomy.unsmoothed = CloudIndex(std::move(unsmoothed));
   anatomy.scan = CloudIndex(std::move(coarse));
   for (const Flat& flat : sighting.flats) {
-    if (flat.is_furniture())
-      anatomy.flats.push_back(
-          {posture.body.local_direction(flat.plane.normal), -flat.height_of(posture.body.origin)});
+    anatomy.flats.push_back(
+        {posture.body.local_direction(flat.plane.normal), -flat.height_of(posture.body.origin)});
   }
 
   for (const LimbKind kind : {LimbKind::leg, LimbKind::arm}) {

@@ -17,8 +17,7 @@ constexpr double foot_half_width = 72;
 
 struct Reach {
   double distance = 0;
-  double descent =
-      0;  ///< How much lower its top is far out than near the shank, as an instep is and a prop is not.
+  double descent = 0;  ///< How much lower its top is far out than halfway, as an instep is and a prop is not.
 };
 
 /// How far from the shank the scan goes on without a break in one direction. Zero unless what lies there is
@@ -43,7 +42,7 @@ Reach reach_towards(PlanePoint direction, std::span<const Vec3d> points, double 
   if (bins < 3 || above > 4 || std::ranges::max(heights[1]) < nearly_level) return {};
   const std::vector<double>& toes = heights[bins * 4 / 5];
   if (quantile(toes, 0.9) - quantile(toes, 0.1) > thickest_toes) return {};
-  return {reach, quantile(heights[1], 0.9) - quantile(toes, 0.9)};
+  return {reach, quantile(heights[std::max<size_t>(bins * 2 / 5, 1)], 0.9) - quantile(toes, 0.9)};
 }
 
 /// The points that may belong to the foot, in a frame on the shank whose -y points to the toes.
@@ -70,7 +69,7 @@ struct SoleLine {
 
   double distance_to(PlanePoint point) const {
     const double ahead = dot(point - ankle, direction);
-    if (ahead < -behind || ahead > reach + 45) return INFINITY;
+    if (ahead < -behind || ahead > 1.4 * reach) return INFINITY;
     return length(point - ankle - direction * std::clamp(ahead, -20.0, reach - 20));
   }
 
@@ -149,11 +148,12 @@ std::optional<FootSign> find_foot_sign(const CloudIndex& scan, const Line& shank
     // foot.
     const Reach behind = reaches[(i + directions / 2) % directions];
     const bool has_rival =
-        Interval{0.65 * reach, foot_reaches.high}.contains(behind.distance) && behind.descent > descent - 15;
+        Interval{0.65 * reach, foot_reaches.high}.contains(behind.distance) && behind.descent > descent - 8;
     if (!foot_reaches.contains(reach) || reach < 2.2 * radius || has_rival ||
         std::max(beside(1), beside(directions - 1)) > foot_reaches.high + 30)
       continue;
-    const double merit = 2 * reach + beside(1) + beside(directions - 1) + 10 * std::clamp(descent, 0.0, 30.0);
+    const double merit =
+        (2 * reach + beside(1) + beside(directions - 1)) * (1 + 2 * smooth_step(descent, 4, 12));
     if (merit > best_merit)
       std::tie(best, best_merit) = std::pair(FootSign{frame.direction(direction(i)), reach}, merit);
   }

@@ -70,6 +70,17 @@ void aim_axis(Limb& limb, Vec3d origin, Vec3d joint, const Trace& trace) {
   axis.upper = normalized(middle + behind * bow_at(length(middle - joint), limb) - joint);
 }
 
+/// With no joint to go by, a limb ends where its outlines open, as they do into the trunk.
+void end_before_trunk(Limb& limb) {
+  constexpr double opened = 0.8, clear_of_end = 50;
+  const double closed = limb.outlines.smoothed_at(limb.seen.low + clear_of_end).coverage;
+  for (size_t i = 0; i < limb.outlines.all.size(); ++i) {
+    const double along = limb.outlines.along(i);
+    if (along > limb.seen.low + clear_of_end && limb.outlines.smoothed_at(along).coverage < opened * closed)
+      limb.seen.high = std::min(limb.seen.high, along);
+  }
+}
+
 /// The middle of the limb about `distance` from the origin, or on its line beyond the last station.
 Vec3d middle_at(const Trace& trace, Vec3d origin, double distance) {
   const Stations round =
@@ -151,11 +162,16 @@ Limb draft_limb(LimbName name, const Trace& trace, const std::optional<Foot>& fo
 void place_joint(Limb& limb, Estimate joint, const Trace& trace, const CloudIndex& scan) {
   constexpr double shortest_segment = 100;
   const Vec3d origin = limb.axis.place(0);
-  if (joint.spread > Limb::lost_joint_spread && limb.far_end != FarEnd::extremity)
+  const bool is_lost = joint.spread > Limb::lost_joint_spread && limb.far_end != FarEnd::extremity;
+  if (is_lost) {
+    end_before_trunk(limb);
     joint.value = limb.seen.high + shortest_segment;
+  }
   if (joint.value < shortest_segment || joint.value > limb.seen.high) {
     // Only one segment is there to give a direction.
-    const Vec3d direction = normalized(limb.centre_at(mix(limb.seen.low, limb.seen.high, 0.85)) - origin);
+    const Vec3d direction = normalized(
+        limb.centre_at(std::min(mix(limb.seen.low, limb.seen.high, 0.85), joint.value + 0.6 * limb.size)) -
+        origin);
     limb.axis = {origin + direction * joint.value, joint.value, direction, direction, limb.axis.back};
   } else if (bend_of(trace, limb.name.kind, limb.size) && limb.axis.bend_degrees() > plainly_bent) {
     aim_axis(limb, origin, limb.axis.place(joint.value), trace);
@@ -169,6 +185,7 @@ void place_joint(Limb& limb, Estimate joint, const Trace& trace, const CloudInde
     limb.size = limb.axis.joint_along + (limb.foot ? ankle_height_to_foot_length * limb.foot->length : 0);
   limb.joint_spread = joint.spread;
   outline_limb(limb, trace.stations, scan);
+  if (is_lost) end_before_trunk(limb);
 }
 
 }  // namespace kigata::limbs

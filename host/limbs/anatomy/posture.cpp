@@ -38,7 +38,7 @@ std::optional<Plane> support_under(const Sighting& sighting, std::optional<Vec3d
       const double height = sign * flat.height_of(lowest);
       const bool is_under = std::ranges::any_of(
           flat.places, [&](Vec3d place) { return length(flattened(place - lowest, normal)) < 260; });
-      if (flat.is_furniture() && is_under && heights.contains(height) && height < least_height &&
+      if (is_under && heights.contains(height) && height < least_height &&
           degrees_between(normal, leg.lower.direction) < most_lean &&
           (!up || degrees_between(normal, *up) < 16))
         std::tie(best, least_height) = std::pair(Plane{normal, sign * flat.plane.height}, height);

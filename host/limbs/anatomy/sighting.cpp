@@ -17,6 +17,10 @@ constexpr double least_score = 2.5;
 /// trousers.
 constexpr double side_by_side = 9;
 
+/// What it adds to the second leg's that it ends in skin. A short residual thigh is little like a limb by
+/// itself.
+constexpr double residual_fellow = 3;
+
 double score_as(const Trace& trace, LimbKind kind) {
   return kind == LimbKind::leg ? trace.as_leg : trace.as_arm;
 }
@@ -28,15 +32,30 @@ bool share_a_tube(const Trace& a, const Trace& b) {
 
 /// Two thighs lie side by side and are about equally thick, whatever the shanks do.
 bool are_a_pair_of_legs(const Trace& first, const Trace& second) {
-  const Station& end = second.stations.back();
-  const Station& beside = nearest_station(first.stations, end.centre);
-  const double apart = length(beside.centre - end.centre);
   constexpr double widest_stance = 800;
-  if (first.foot && second.foot)
-    return apart < widest_stance && Interval{0.6, 1.6}.contains(first.foot->reach / second.foot->reach);
-  return apart < 1.8 * (end.radius + beside.radius) + 60 &&
-         Interval{0.62, 1.6}.contains(end.radius / beside.radius) &&
-         degrees_between(first.upper().direction, second.upper().direction) < 55;
+  const auto apart_at = [&](size_t i) {
+    return length(nearest_station(first.stations, second.stations[i].centre).centre -
+                  second.stations[i].centre);
+  };
+  if (first.foot && second.foot && apart_at(second.stations.size() - 1) < widest_stance &&
+      Interval{0.6, 1.6}.contains(first.foot->reach / second.foot->reach))
+    return true;
+  // Anywhere in the second's upper half, since its very end may have run into the trunk.
+  constexpr size_t span = 3;
+  for (size_t i = std::max(second.stations.size() / 2, span); i + span < second.stations.size(); ++i) {
+    const Station& beside = nearest_station(first.stations, second.stations[i].centre);
+    const size_t j = std::clamp(static_cast<size_t>(&beside - first.stations.data()), span,
+                                first.stations.size() - 1 - span);
+    const auto direction = [](const Trace& trace, size_t at) {
+      return normalized(trace.stations[at + span].centre - trace.stations[at - span].centre);
+    };
+    const double radius = second.stations[i].radius;
+    if (Interval{0.7 * (radius + beside.radius), 1.8 * (radius + beside.radius) + 60}.contains(apart_at(i)) &&
+        Interval{0.62, 1.6}.contains(radius / beside.radius) &&
+        degrees_between(direction(first, j), direction(second, i)) < 55)
+      return true;
+  }
+  return false;
 }
 
 bool stand_side_by_side(const Trace& first, const Trace& second, std::span<const Flat> flats) {
@@ -59,15 +78,15 @@ bool are_a_pair_of_arms(const Trace& first, const Trace& second) {
          Interval{0.55, 1.8}.contains(first.ankle_radius() / second.ankle_radius());
 }
 
-/// Almost anything large has some part as thick as a limb. Without a foot, a hand or a fellow, that counts
+/// Almost anything large has some part as thick as a limb. Without a foot or a hand, that counts
 /// only if it is what was scanned.
-bool is_much_of_scan(const Trace& trace, const Cloud& scan) {
+bool is_much_of_scan(const Trace& trace, const Cloud& scan, double share) {
   const Cloud sample = scan.thinned(1500);
   const auto own = std::ranges::count_if(sample.points, [&](const ScanPoint& point) {
     const Station& nearest = nearest_station(trace.stations, point.at());
     return length(nearest.centre - point.at()) < 1.5 * nearest.radius;
   });
-  return 5 * own > std::ssize(sample.points);
+  return static_cast<double>(own) > share * static_cast<double>(sample.points.size());
 }
 
 /// The likeliest limb of a kind, and its fellow if there is one.
@@ -82,7 +101,8 @@ std::vector<Trace> likeliest_limbs(std::span<const Trace> traces, LimbKind kind,
   };
   std::vector<const Trace*> ranked;
   for (const Trace& trace : traces) {
-    if (score_as(trace, kind) > -2 - (trace.foot ? side_by_side / 2 : 0) && !is_taken(trace))
+    if (score_as(trace, kind) > -2 - (trace.foot ? side_by_side / 2 : (trace.tip ? residual_fellow : 0)) &&
+        !is_taken(trace))
       ranked.push_back(&trace);
   }
   std::ranges::stable_sort(ranked, std::greater(),
@@ -90,15 +110,20 @@ std::vector<Trace> likeliest_limbs(std::span<const Trace> traces, LimbKind kind,
   std::vector<Trace> best;
   double best_score = least_score;
   if (!ranked.empty() && score_as(*ranked[0], kind) > best_score &&
-      (ranked[0]->foot || ranked[0]->has_hand() || is_much_of_scan(*ranked[0], sighting.scan.cloud())))
+      (ranked[0]->foot || ranked[0]->has_hand() || is_much_of_scan(*ranked[0], sighting.scan.cloud(), 0.2)))
     std::tie(best, best_score) = std::pair(std::vector{*ranked[0]}, score_as(*ranked[0], kind));
   for (auto first = ranked.begin(); first != ranked.end(); ++first) {
     for (const Trace* second : std::span(first + 1, ranked.end())) {
       const double score =
           score_as(**first, kind) + score_as(*second, kind) +
-          (kind == LimbKind::leg && stand_side_by_side(**first, *second, sighting.flats) ? side_by_side : 0);
+          (kind == LimbKind::leg && stand_side_by_side(**first, *second, sighting.flats) ? side_by_side : 0) +
+          (kind == LimbKind::leg && (*first)->foot && second->tip ? residual_fellow : 0);
       // A second limb that fits the first is wanted even if it adds little.
-      if (score > std::max(best.size() == 1 ? best_score - 2 : best_score, 1.5 * least_score) &&
+      const bool is_vouched_for =
+          (*first)->foot || (*first)->has_hand() ||
+          (score_as(*second, kind) > least_score && is_much_of_scan(**first, sighting.scan.cloud(), 0.12));
+      if (is_vouched_for &&
+          score > std::max(best.size() == 1 ? best_score - 2 : best_score, 1.5 * least_score) &&
           !share_a_tube(**first, *second) &&
           (kind == LimbKind::leg ? are_a_pair_of_legs : are_a_pair_of_arms)(**first, *second))
         std::tie(best, best_score) = std::pair(std::vector{**first, *second}, score);

@@ -26,10 +26,18 @@ std::vector<double> radii_of(std::span<const Station> stations) {
   return radii;
 }
 
+/// The log of how much thicker its last third is than its first.
+double taper_of(const Stations& stations) {
+  const size_t third = stations.size() / 3;
+  return std::log(mean_of(stretch_of(stations, stations.size(), third), &Station::radius) /
+                  mean_of(stretch_of(stations, 0, third), &Station::radius));
+}
+
 /// Whether `next` carries on from the end of `limb`, straight or round a joint.
 bool continues(const Stations& limb, const Stations& next) {
-  // A short tube that is half open is the hollow of an armpit or a groin.
-  if (next.size() < 15 && mean_of(next, &Station::coverage) < 0.7) return false;
+  // A short tube that is half open is the hollow of an armpit or a groin, and one that thins out is another
+  // limb.
+  if ((next.size() < 15 && mean_of(next, &Station::coverage) < 0.7) || taper_of(next) < -0.2) return false;
   const auto end = stretch_of(limb, limb.size(), 12), start = stretch_of(next, 0, 12);
   const double radius = mean_of(end, &Station::radius);
   if (!Interval{0.68, 1.9}.contains(mean_of(start, &Station::radius) / radius) ||
@@ -103,13 +111,6 @@ std::optional<double> closed_tip(const CloudIndex& scan, const Line& line, doubl
   return facing.size() >= 5 ? std::optional(quantile(facing, 0.85)) : std::nullopt;
 }
 
-/// The log of how much thicker its last third is than its first.
-double taper_of(const Stations& stations) {
-  const size_t third = stations.size() / 3;
-  return std::log(mean_of(stretch_of(stations, stations.size(), third), &Station::radius) /
-                  mean_of(stretch_of(stations, 0, third), &Station::radius));
-}
-
 /// A limb does not thin out from its foot upwards, and a thumb sticks out less than the hand is long.
 bool could_be_foot(const FootSign& sign, const Trace& trace) {
   const double hand_length =
@@ -140,8 +141,9 @@ void rate(Trace& trace, size_t own_stations, double noise) {
                          .first(std::min<size_t>(stations.size() - trace.narrowest, 28));
   const double belly = quantile(radii_of(lower), 0.8);
   const double taper = taper_of(stations);
-  const std::vector<double> radii = radii_of(stations);
-  const bool is_turned_on_a_lathe = quantile(radii, 0.9) < 1.05 * quantile(radii, 0.1) && !trace.foot;
+  const std::vector<double> radii =
+      radii_of(stretch_of(stations, trace.narrowest + 4, stations.size() * 3 / 4));
+  const bool is_turned_on_a_lathe = quantile(radii, 0.9) < 1.05 * quantile(radii, 0.1);
   const double diameters =
       Outlines::step * static_cast<double>(stations.size()) / (2 * mean_of(stations, &Station::radius));
   // A head on its neck is closed at one end like a residual limb, but narrows again.

@@ -63,7 +63,12 @@ double shift_by_shape(const StoredProfile& first, const StoredProfile& later, do
 }
 
 double shift_between(const StoredLimb& first, const StoredLimb& later) {
-  if (&first == &later || (first.start == later.start && first.start != "scan")) return 0;
+  if (&first == &later) return 0;
+  // A floor that was guessed from the soles is out by up to 8 mm, and the ankle with it.
+  if (first.start == later.start && first.start != "scan")
+    return first.is_floor_guessed || later.is_floor_guessed
+               ? shift_by_shape(first.profile, later.profile, 0, 9)
+               : 0;
   if (first.joint && later.joint)
     return shift_by_shape(first.profile, later.profile, *later.joint - *first.joint, 15);
   return shift_by_shape(first.profile, later.profile, 0, 150);
@@ -153,7 +158,7 @@ std::optional<std::string> sign_of_another_person(const Visit& first, const Visi
     if (differ(then.foot_length, now->second.foot_length, 0.045))
       return fmt::format("the {} foot is {:.0f} mm long in one and {:.0f} in the other",
                          side_names[name.side], *then.foot_length, *now->second.foot_length);
-    if (then.start == now->second.start && then.start != "scan" &&
+    if (then.start == now->second.start && then.start != "scan" && !then.is_bent && !now->second.is_bent &&
         differ(then.joint, now->second.joint, 0.06))
       return fmt::format("the {}'s lower segment is {:.0f} mm long in one and {:.0f} in the other",
                          name.words(), *then.joint, *now->second.joint);

@@ -14,7 +14,8 @@ constexpr int most_flats = 7;
 /// A plane also touches a thigh, a calf or a sole, but only along a strip. Squares of this side, in
 /// millimetres, count towards a flat's area if all eight round them are in it too.
 constexpr double patch_side = 36;
-constexpr double least_area = 12 * patch_side * patch_side;
+/// Anything smaller may be the patient's back, or both soles.
+constexpr double least_area = 40'000;
 
 /// 20 degrees.
 constexpr double least_normal_cosine = 0.94;

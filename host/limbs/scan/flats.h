@@ -11,8 +11,6 @@ struct Flat {
   std::vector<Vec3d> places;  ///< Some of its points, which tell how far it extends.
   double area = 0;            ///< In square millimetres, without its rim.
 
-  /// A smaller one may be the patient's back, or both soles.
-  bool is_furniture() const { return area > 40'000; }
   double height_of(Vec3d point) const { return dot(plane.normal, point) - plane.height; }
 };
 

@@ -27,9 +27,9 @@ std::string listed(std::span<const std::string> names) {
   return fmt::format("{} and {}", fmt::join(names.first(names.size() - 1), ", "), names.back());
 }
 
-/// Bare toes are 15 to 30 mm thick, even swollen, and the toe of a shoe is 45 mm or more.
+/// Bare toes are 15 to 40 mm thick, even swollen, and the toe of a shoe is 50 mm or more.
 bool wears_shoe(const Limb& leg) {
-  return leg.foot && leg.foot->toe_height > 41 * std::min(leg.scale(), 1.0);
+  return leg.foot && leg.foot->toe_height > 46 * std::sqrt(std::min(leg.scale(), 1.0));
 }
 
 void withhold_for_shoe(LimbSheet& leg, Sheet& sheet) {

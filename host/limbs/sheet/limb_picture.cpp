@@ -72,7 +72,13 @@ void draw_limb(const LimbSheet& sheet, const Tape& tape, const Chart& area, Draw
   std::vector<double> places;
   for (int i = 0; first + i * step <= sheet.square.profile.back().place; ++i)
     places.push_back(first + i * step);
-  const std::vector<Turn> turns = tape.square_turns(limb, places);
+  std::vector<Turn> turns = tape.square_turns(limb, places);
+  // In a deep bend, a section runs on into the other segment.
+  for (size_t i = 0; i < turns.size(); ++i) {
+    if (!turns[i].is_measured() && std::abs(places[i] - limb.axis.joint_along) < Axis::corner_length &&
+        limb.axis.bend_degrees() > 45)
+      turns[i] = {};
+  }
   // The patient faces the reader, and then the left of the page.
   const std::array views{View{sheet, area, area.corner.x + 0.22 * area.size.x, {1, 0}},
                          View{sheet, area, area.corner.x + 0.78 * area.size.x, {0, 1}}};

@@ -85,10 +85,11 @@ class Page {
                     std::max(girths.high, level.turn.loop.girth + 30)};
       }
     }
-    // A short stretch is drawn no larger than fits across.
-    lengths.high = std::max(lengths.high, lengths.low + 560);
     constexpr double limb_width = 178;
     const double height = drawing_.height - pictures_top - below_pictures;
+    // A short or a thick limb is drawn no larger than fits across, twice, with its labels.
+    const double widest = std::max(girths.high / 2.9, 190.0);
+    lengths.high = std::max(lengths.high, lengths.low + 2.4 * widest * height / limb_width);
     double left = page_margin;
     for (const LimbSheet* const limb : limbs_) {
       draw_limb(*limb, tape, {{left, pictures_top}, {limb_width - 8, height}, {0, 1}, lengths}, drawing_);

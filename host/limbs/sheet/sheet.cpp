@@ -75,22 +75,17 @@ void add_volumes(std::span<LimbSheet> limbs, bool is_level) {
   }
 }
 
+/// Only a stretch from like joints is the same stretch of both.
 std::optional<Excess> excess_of(std::span<const LimbSheet> pair) {
-  // Two legs with no feet have no joint to start from, but may stand on one floor.
-  for (const bool is_level : {false, true}) {
-    if (pair.size() != 2 || (is_level && !pair[0].level)) break;
-    const LimbVolume &left = is_level ? pair[0].level->volume : pair[0].square.volume,
-                     &right = is_level ? pair[1].level->volume : pair[1].square.volume;
-    const bool have_joints =
-        pair[0].limb->far_end == FarEnd::extremity && pair[1].limb->far_end == FarEnd::extremity;
-    if (!left.exact || !right.exact || left.range.low != right.range.low ||
-        left.range.high != right.range.high || !(is_level || have_joints))
-      continue;
-    const auto [smaller, larger] = std::minmax(*left.exact, *right.exact);
-    return Excess{pair[*left.exact >= *right.exact ? 0 : 1].limb->name, larger - smaller,
-                  100 * (larger / smaller - 1)};
-  }
-  return std::nullopt;
+  const auto is_comparable = [&](const LimbSheet& limb) {
+    const LimbVolume &own = limb.square.volume, &first = pair[0].square.volume;
+    return limb.limb->far_end == FarEnd::extremity && own.exact && own.range.low == first.range.low &&
+           own.range.high == first.range.high;
+  };
+  if (pair.size() != 2 || !std::ranges::all_of(pair, is_comparable)) return std::nullopt;
+  const double left = *pair[0].square.volume.exact, right = *pair[1].square.volume.exact;
+  const auto [smaller, larger] = std::minmax(left, right);
+  return Excess{pair[left >= right ? 0 : 1].limb->name, larger - smaller, 100 * (larger / smaller - 1)};
 }
 
 void add_residual(const Tape& tape, Sheet& sheet) {

@@ -27,8 +27,10 @@ std::vector<double> profile_places(Interval range) {
 Profile square_profile(const Limb& limb, double root, const Tape& tape) {
   // A plane through the ankle joint cuts the foot.
   const double first = limb.foot ? 0.03 * limb.size : 0;
-  const std::vector<double> places = profile_places(
-      {first, limb.is_joint_seen() || limb.far_end == FarEnd::extremity ? root : limb.seen.high});
+  const std::vector<double> places =
+      profile_places({first, limb.is_joint_seen() || limb.is_root_seen || limb.far_end == FarEnd::extremity
+                                 ? root
+                                 : limb.seen.high});
   Profile profile = profile_of(places, tape.square_turns(limb, places));
   // By Pappus's theorem, a slice is its area times how far its middle moves square to it, also round a bend.
   for (size_t i = 1; i < profile.size(); ++i) {

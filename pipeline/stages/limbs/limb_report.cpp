@@ -170,10 +170,13 @@ Visit visit_from(const Json& json) {
     if (!limbs.contains(name.key())) continue;
     const Json& limb = limbs[name.key()];
     const bool is_joint_found = limb.at("points").at("E").at("rule") != "chosen";
-    visit.limbs[name] = {
-        stored_profile(limb.at("profile"), "along_mm", limb.at("volume")), limb.at("along_from"),
-        is_joint_found ? number_at(limb, "/points/E/along_mm") : std::nullopt,
-        number_at(limb, "/foot/length_mm"), leg.is_null() ? std::nullopt : heights_of(limb, leg)};
+    visit.limbs[name] = {stored_profile(limb.at("profile"), "along_mm", limb.at("volume")),
+                         limb.at("along_from"),
+                         is_joint_found ? number_at(limb, "/points/E/along_mm") : std::nullopt,
+                         number_at(limb, "/foot/length_mm"),
+                         leg.is_null() ? std::nullopt : heights_of(limb, leg),
+                         name.is_leg() && json.at("assumed").at("floor_source") == "soles",
+                         number_at(limb, "/bend_degrees").value_or(0) > 25};
   }
   return visit;
 }
