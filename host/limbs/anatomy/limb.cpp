@@ -70,6 +70,14 @@ void aim_axis(Limb& limb, Vec3d origin, Vec3d joint, const Trace& trace) {
   axis.upper = normalized(middle + behind * bow_at(length(middle - joint), limb) - joint);
 }
 
+/// The middle of a bent leg cuts the corner that its bones make. An axis through it would be too short, and the same
+/// distance along it would reach further up the thigh than when the leg is straight.
+void move_knee_outwards(Limb& limb, double distance, const Trace& trace) {
+  const Axis& axis = limb.axis;
+  if (!limb.foot || dot(axis.upper - axis.lower, axis.plane(0).y) <= 0) return;
+  aim_axis(limb, axis.place(0), axis.joint + normalized(axis.lower - axis.upper) * (distance * limb.scale()), trace);
+}
+
 /// With no joint to go by, a limb ends where its outlines open, as they do into the trunk.
 void end_before_trunk(Limb& limb) {
   constexpr double opened = 0.8, clear_of_end = 50;
@@ -175,11 +183,13 @@ void place_joint(Limb& limb, Estimate joint, const Trace& trace, const CloudInde
     limb.axis = {origin + direction * joint.value, joint.value, direction, direction, limb.axis.back};
   } else if (bend_of(trace, limb.name.kind, limb.size) && limb.axis.bend_degrees() > plainly_bent) {
     aim_axis(limb, origin, limb.axis.place(joint.value), trace);
+    move_knee_outwards(limb, 7 * (1 - smooth_step(limb.axis.bend_degrees(), 50, 75)), trace);
   } else {
     const Vec3d middle = origin + normalized(middle_at(trace, origin, joint.value) - origin) * joint.value;
     // A leg that ends part-way down its calf ends behind the line to its ankle.
     const double bow = limb.name.is_leg() && !limb.foot ? bow_at(joint.value, limb) : 0;
     aim_axis(limb, origin - limb.axis.plane(0).y * bow, middle, trace);
+    move_knee_outwards(limb, 0.55 * std::clamp(limb.axis.bend_degrees() - 8, 0.0, 30.0), trace);
   }
   if (limb.far_end == FarEnd::extremity)
     limb.size = limb.axis.joint_along + (limb.foot ? ankle_height_to_foot_length * limb.foot->length : 0);
