@@ -21,7 +21,7 @@ class WorkerPool {
   /// Calls `task(i, worker)` for every i below `count`, in parallel. The first exception stops the rest.
   template <class Task>
   void for_each(size_t count, const Task& task) {
-    constexpr size_t tasks_worth_a_start = 4;
+    constexpr size_t tasks_worth_a_start = 4;  // Starting a worker takes as long as decoding so many slices.
     const size_t lanes = std::min(
         count, std::clamp<size_t>(std::max(count / tasks_worth_a_start, workers_.size()), 1, thread_count()));
     while (workers_.size() < lanes) workers_.emplace_back(program_);
@@ -35,6 +35,9 @@ class WorkerPool {
       }
     });
   }
+
+  /// A worker for a request that is made alone.
+  Worker& first() { return workers_.empty() ? workers_.emplace_back(program_) : workers_[0]; }
 
  private:
   std::string program_;

@@ -163,7 +163,7 @@ bool looks_like_dicom(const InputFile& file) {
 std::optional<DicomVolume> open_dicom_folder(const std::shared_ptr<const Folder>& folder,
                                              const std::vector<std::string>& names,
                                              const VolumeReadOptions& options, Feedback& feedback) {
-  auto workers = std::make_unique<WorkerPool>();
+  auto workers = std::make_unique<WorkerPool>(dicom_worker);
   Holdings held = read_headers(*folder, names, *workers);
   if (held.is_empty() && !held.faults.empty()) throw InputError("{}", held.faults[0]);
   if (!held.has_dicom) return std::nullopt;
@@ -173,7 +173,7 @@ std::optional<DicomVolume> open_dicom_folder(const std::shared_ptr<const Folder>
 }
 
 DicomVolume open_dicom_file(const FileInFolder& file, const VolumeReadOptions& options, Feedback& feedback) {
-  auto workers = std::make_unique<WorkerPool>();
+  auto workers = std::make_unique<WorkerPool>(dicom_worker);
   Holdings held = read_header(file.open(), file.name, named_file_key, workers->first());
   if (held.is_empty()) throw no_images();
 

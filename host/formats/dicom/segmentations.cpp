@@ -5,10 +5,10 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "host/base/values/bytes.h"
+#include "host/base/workers/worker_pool.h"
 #include "host/formats/dicom/choice.h"
 #include "host/formats/dicom/stacks.h"
 #include "host/formats/dicom_files/packing.h"
-#include "host/formats/dicom_files/worker_pool.h"
 #include "host/formats/dicom_segments/seg.h"
 #include "host/formats/dicom_segments/structure_set.h"
 
@@ -37,7 +37,7 @@ std::vector<ScanGrid> grids_for(const FileRecord& segmentation, const std::vecto
 
 VolumePtr read_segmentation(const DicomFile& file, const InputFile& input, const GridHints& hints,
                             Feedback& feedback) {
-  WorkerPool workers;
+  WorkerPool workers(dicom_worker);
   const auto ask = [&](Operation operation) { return workers.first().ask({operation, file.key}, input); };
   if (file.record.kind == Kind::structure_set)
     return labels_of_structure_set(unpacked<StructureSetRecord>(bytes_in(ask(describe_contours))), hints,

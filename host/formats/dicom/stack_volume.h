@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "host/base/files/folder.h"
+#include "host/base/workers/worker_pool.h"
 #include "host/formats/dicom/stack.h"
-#include "host/formats/dicom_files/worker_pool.h"
 #include "host/geometry/volume/volume.h"
 
 namespace kigata::dicom {

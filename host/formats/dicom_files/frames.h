@@ -15,6 +15,9 @@ namespace kigata::dicom {
 /// The key of the file that the user named. Those that are found in a folder count on from it.
 inline constexpr size_t named_file_key = 0;
 
+/// The program that opens DICOM files with GDCM.
+inline constexpr const char* dicom_worker = "dicom-worker";
+
 /// A file that a worker has described.
 struct DicomFile {
   std::string name;  ///< Within its folder or archive.
