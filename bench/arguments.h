@@ -1,3 +1,4 @@
+// What the benchmarks of the libraries share: their command line, and how they are repeated.
 #pragma once
 
 #include <benchmark/benchmark.h>

@@ -81,6 +81,10 @@ def test_a_cycle_and_a_step_upwards_are_noticed(sources):
     assert len(includes_not_from_below(broken)) == 1
 
 
+def test_every_header_says_what_it_is_for(sources):
+    assert [path for path, text in sources.items() if path.suffix == ".h" and not text.startswith("// ")] == []
+
+
 def test_stages_are_declared_in_one_place(sources):
     declaring = [path for path, text in sources.items() if re.search(r"^Stage \w+_stage\(\) \{", text, re.MULTILINE)]
     assert declaring
