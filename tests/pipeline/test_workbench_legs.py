@@ -146,7 +146,7 @@ def test_a_refusal_leads_to_the_choice_of_an_arm_and_its_history(admin, patient,
     assert row(bench, "D") == pytest.approx([arm["points"]["D"]["girth_mm"]], abs=0.51)
     assert row(bench, "12 Jan 2026") == row(bench, "9 Mar 2026") == [pytest.approx(arm["volume"]["ml"], abs=1), 0]
     warning = page.locator(".history .warnings").inner_text()
-    assert warning.startswith("Two of the visits seem not to be of one person")
+    assert warning.startswith("Two visits seem not to be of one person")
     page.get_by_role("button", name="Move left D,").press("ArrowUp")
     bench.settle()
     length = value(bench, "Length to left D")

@@ -70,12 +70,13 @@ void aim_axis(Limb& limb, Vec3d origin, Vec3d joint, const Trace& trace) {
   axis.upper = normalized(middle + behind * bow_at(length(middle - joint), limb) - joint);
 }
 
-/// The middle of a bent leg cuts the corner that its bones make. An axis through it would be too short, and the same
-/// distance along it would reach further up the thigh than when the leg is straight.
+/// The middle of a bent leg cuts the corner that its bones make. An axis through it would be too short, and
+/// the same distance along it would reach further up the thigh than when the leg is straight.
 void move_knee_outwards(Limb& limb, double distance, const Trace& trace) {
   const Axis& axis = limb.axis;
   if (!limb.foot || dot(axis.upper - axis.lower, axis.plane(0).y) <= 0) return;
-  aim_axis(limb, axis.place(0), axis.joint + normalized(axis.lower - axis.upper) * (distance * limb.scale()), trace);
+  aim_axis(limb, axis.place(0), axis.joint + normalized(axis.lower - axis.upper) * (distance * limb.scale()),
+           trace);
 }
 
 /// With no joint to go by, a limb ends where its outlines open, as they do into the trunk.

@@ -166,18 +166,24 @@ std::optional<std::string> sign_of_another_person(const Visit& first, const Visi
   return std::nullopt;
 }
 
+/// By its date, which is how a clinic knows it, unless another has the same.
+std::string in_words(const Visit& visit, std::span<const Visit> visits) {
+  return std::ranges::count(visits, visit.date, &Visit::date) == 1 ? "the visit of " + visit.date
+                                                                   : visit.name;
+}
+
 void add_cautions(std::span<const Visit> visits, History& history) {
   for (const Visit& visit : visits.subspan(1)) {
     if (const std::optional<std::string> sign = sign_of_another_person(visits[0], visit))
-      history.cautions.push_back(
-          fmt::format("{} and {} seem not to be of one person, unless a child has grown: {}.", visits[0].name,
-                      visit.name, *sign));
+      history.cautions.push_back(fmt::format(
+          "Two visits seem not to be of one person, unless a child has grown: {}. They are {} and {}.", *sign,
+          in_words(visits[0], visits), in_words(visit, visits)));
   }
   if (!history.is_by_anatomy && visits.size() > 1)
     history.cautions.emplace_back(
         "A visit is from Kigata 0.1, so all are compared between heights over the floor, and a change of "
-        "stance can "
-        "look like one of several per cent in volume. Measure the old scans again to compare by anatomy.");
+        "stance can look like one of several per cent in volume. Measure the old scans again to compare by "
+        "anatomy.");
 }
 
 }  // namespace
@@ -221,7 +227,7 @@ History compare_visits(std::vector<Visit> visits, const HistoryOptions& options)
         throw NamedInputError(
             "{}: the {} was not measured all the way from {:.0f} to {:.0f} mm. Give another stretch with "
             "--between, or leave this visit out.",
-            row.name, LimbName{history.kind, side}.words(), named.low, named.high);
+            in_words(visits[i], visits), LimbName{history.kind, side}.words(), named.low, named.high);
       }
       for (const auto& [place, level] : series[side][0].profile->levels) {
         if (const auto now = stretch.contains(place) ? series[side][i].at(place) : std::nullopt)

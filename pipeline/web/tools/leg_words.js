@@ -21,7 +21,7 @@ const FLAGS_IN_WORDS = [
   [/Give --front\./, 'If they are, press “Swap left and right”.'],
   [/ with --between, or leave this visit out/, ' in the boxes above'],
   // Every visit's file has this name.
-  [/^sheet\.json and sheet\.json/, 'Two of the visits'],
+  [/ They are .*sheet\.json.*/, ''],
   [/^sheet\.json: /i, 'In one visit, '],
   [/--at puts/, 'That puts'],
   [/ A point is in the scan's own coordinates\./, ''],
