@@ -46,8 +46,15 @@ def test_a_seated_patient_has_limbs_but_no_heights():
         assert girths["B"] < girths["B1"] < girths["C"] < girths["F"]
         assert limb["volume"]["ml"] > 1000
         assert "the knee is bent" in limb["points"]["E"]["not_measured"]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_seated_patients_knees_are_found(seed):
+    scan = simulated("seated", seed)
+    report = kigata("measure", scan)
+    for name, limb in report["limbs"].items():
         assert limb["bend_degrees"] == pytest.approx(90, abs=15)
-        assert joint_error(report, scan, f"{side}_leg") < 30
+        assert joint_error(report, scan, name) < 30
 
 
 def test_feet_that_were_not_scanned_are_not_invented():
