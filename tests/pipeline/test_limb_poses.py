@@ -19,9 +19,16 @@ def test_one_leg_is_measured_once_it_is_named():
     assert report["trunk"]["K"]["height_mm"] is None
 
 
+@pytest.mark.parametrize("case", ["arm_hanging", "arm_raised", "arm_bent"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_an_arm_is_never_taken_for_legs(case, seed):
+    assert "no pair of legs, but one arm. To measure that, give --limb=left_arm" in refusal(
+        "measure", simulated(case, seed)
+    )
+
+
 def test_an_arm_gets_a_sleeves_points():
     scan = simulated("arm_hanging", 2)
-    assert "no pair of legs, but one arm. To measure that, give --limb=left_arm" in refusal("measure", scan)
     report = kigata("measure", scan, "--limb=left_arm")
     arm = report["limbs"]["left_arm"]
     assert (list(arm["points"]), report["legs"]) == (list("ABCDEFG"), {})

@@ -89,15 +89,26 @@ bool is_much_of_scan(const Trace& trace, const Cloud& scan, double share) {
   return static_cast<double>(own) > share * static_cast<double>(sample.points.size());
 }
 
+/// Whether a trace is better read as part of a `rival` of the other kind.
+bool gives_way(const Trace& trace, LimbKind kind, const Trace& rival) {
+  // A clear lead, in log-likelihood, and how far round a shoulder its hollows reach, in millimetres.
+  constexpr double clearly = 2, shoulder_reach = 250;
+  if (!rival.foot && !rival.has_hand()) return false;
+  const double lead =
+      score_as(rival, kind == LimbKind::leg ? LimbKind::arm : LimbKind::leg) - score_as(trace, kind);
+  // An upper arm passes for a shank, with the bent forearm as its foot. The arm explains all of that and
+  // more.
+  if (std::ranges::count(std::span(rival.tubes).subspan(1), trace.tubes[0]) > 0) return lead > -clearly;
+  const bool starts_at_shoulder =
+      kind == LimbKind::leg &&
+      length(trace.stations[0].centre - rival.stations.back().centre) < shoulder_reach;
+  return (share_a_tube(trace, rival) || starts_at_shoulder) && lead > clearly;
+}
+
 /// The likeliest limb of a kind, and its fellow if there is one.
 std::vector<Trace> likeliest_limbs(std::span<const Trace> traces, LimbKind kind, const Sighting& sighting) {
-  // Where a trace is clearly the other kind, it is not this one, whichever way round it is read.
-  const LimbKind other = kind == LimbKind::leg ? LimbKind::arm : LimbKind::leg;
   const auto is_taken = [&](const Trace& trace) {
-    return std::ranges::any_of(traces, [&](const Trace& rival) {
-      return (rival.foot || rival.has_hand()) && share_a_tube(trace, rival) &&
-             score_as(rival, other) > score_as(trace, kind) + 2;
-    });
+    return std::ranges::any_of(traces, [&](const Trace& rival) { return gives_way(trace, kind, rival); });
   };
   std::vector<const Trace*> ranked;
   for (const Trace& trace : traces) {
