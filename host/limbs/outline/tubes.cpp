@@ -102,6 +102,24 @@ bool is_inside_any(std::span<const Stations> tubes, Vec3d point, double share) {
   });
 }
 
+/// At a right-angled knee a section of the shank takes in more and more of the thigh, and its centre slides
+/// off along the thigh although the plane hardly turns. This many steps of it are told from the one jump at a
+/// fold.
+constexpr size_t sliding_steps = 3;
+
+/// Whether each of the last stations lies further to one side of the one before than a tube's own bend
+/// explains.
+bool slides_sideways(const Stations& stations, Vec3d direction) {
+  constexpr double least_slide = 0.6 * Outlines::step;
+  if (stations.size() <= sliding_steps) return false;
+  const auto last = std::span(stations).last(sliding_steps + 1);
+  const Vec3d side = flattened(last.back().centre - last.front().centre, direction);
+  for (size_t i = 1; i < last.size(); ++i) {
+    if (dot(last[i].centre - last[i - 1].centre, side) <= least_slide * length(side)) return false;
+  }
+  return true;
+}
+
 /// The stations beyond the cursor, along its z if `sign` is 1 and against it if -1.
 Stations follow(Cursor cursor, double sign, const CloudIndex& scan, std::span<const Stations> others) {
   constexpr int most_steps = 110, longest_gap = 5;
@@ -123,6 +141,10 @@ Stations follow(Cursor cursor, double sign, const CloudIndex& scan, std::span<co
         is_inside_any(others, next.plane.origin, 0.4))
       break;
     stations.push_back(next.station());
+    if (slides_sideways(stations, next.plane.z)) {
+      stations.resize(stations.size() - sliding_steps);
+      break;
+    }
     cursor = next;
     gap = 0;
   }
