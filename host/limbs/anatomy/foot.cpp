@@ -67,10 +67,24 @@ struct SoleLine {
     reach /= std::max(length(ahead), 0.6);
   }
 
+  /// Nothing further from the ankle belongs to the foot.
+  double end() const { return 1.4 * reach; }
+
   double distance_to(PlanePoint point) const {
     const double ahead = dot(point - ankle, direction);
-    if (ahead < -behind || ahead > 1.4 * reach) return INFINITY;
+    if (ahead < -behind || ahead > end()) return INFINITY;
     return length(point - ankle - direction * std::clamp(ahead, -20.0, reach - 20));
+  }
+
+  /// A shank that leans forward hides the toes from the foot's sign, so the line grows if the foot fills it.
+  void lengthen_to(std::span<const Vec3d> points) {
+    constexpr double last_stretch = 8;
+    constexpr ptrdiff_t more_than_stray = 4;
+    const auto is_at_end = [&](Vec3d point) {
+      return dot(in_plane(point) - ankle, direction) > end() - last_stretch;
+    };
+    if (std::ranges::count_if(points, is_at_end) >= more_than_stray)
+      reach = std::min(end(), foot_reaches.high);
   }
 
   /// Towards the points that lie well beyond the ankle.
@@ -97,7 +111,10 @@ std::vector<Vec3d> share_out(std::span<const Vec3d> points, std::vector<SoleLine
       const size_t nearer = gaps[0] < gaps[1] ? 0 : 1;
       if (gaps[nearer] < width * foot_half_width) own[nearer].push_back(point);
     }
-    for (size_t i = 0; i < lines.size(); ++i) lines[i].aim_at(own[i]);
+    for (size_t i = 0; i < lines.size(); ++i) {
+      lines[i].lengthen_to(own[i]);
+      lines[i].aim_at(own[i]);
+    }
   }
   return own[0];
 }

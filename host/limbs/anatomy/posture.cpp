@@ -67,8 +67,13 @@ Vec3d vertical_without_floor(const Sighting& sighting) {
   for (const Trace& leg : legs) {
     if (leg.foot) soles.push_back(sole_plane(sighting.scan, leg.footed()));
   }
-  Vec3d up = along_limbs(legs) * 0.5;
+  Vec3d up{};
   for (const Frame& sole : soles) up += sole.z;
+  // Legs that are far from square to their soles are those of someone seated, and say nothing of it.
+  constexpr Interval seated_from{18, 30};
+  const Vec3d along = along_limbs(legs);
+  const double lean = soles.empty() ? 0 : degrees_between(along, normalized(up));
+  up += along * (0.5 * (1 - smooth_step(lean, seated_from.low, seated_from.high)));
   if (soles.size() == 2 && length(soles[0].origin - soles[1].origin) > 150) {
     const Vec3d across = normalized(soles[0].origin - soles[1].origin);
     if (std::abs(dot(across, normalized(up))) < 0.3) up = mix(up, flattened(up, across), 0.8);
