@@ -19,11 +19,18 @@ def first(tmp_path_factory):
     return visit_of("standing", 2, 1, "--patient=A-1", folder=tmp_path_factory.mktemp("first"))
 
 
-@pytest.mark.parametrize("stance", ["astride", "knees_bent"])
+@pytest.mark.parametrize("stance", ["astride", "knees_bent", "lying", "lying_heels_raised"])
 def test_a_change_of_stance_is_no_change_of_volume(first, stance):
     report = kigata("history", first, visit_of(stance, 2, 2))
     assert (report["compared_by"], report["of"], report["warnings"]) == ("anatomy", "legs", [])
     assert report["to_mm"] - report["from_mm"] > 450
+    for side in ("left", "right"):
+        assert abs(report["visits"][1][f"{side}_change_percent"]) < 1
+
+
+def test_a_seated_patient_with_pointed_feet_is_the_same_person(first):
+    report = kigata("history", first, visit_of("seated_feet_forward", 2, 2))
+    assert report["warnings"] == []
     for side in ("left", "right"):
         assert abs(report["visits"][1][f"{side}_change_percent"]) < 1
 

@@ -1,6 +1,6 @@
 // A thigh is six times as thick as an ankle, so a stretch that slips by 4 mm changes by 1% in volume. Places
-// are therefore taken along each limb from its own ankle or wrist, which no stance moves. A limb without one
-// is lined up by the shape of its profile.
+// are therefore taken along each limb from its own ankle or wrist, which no stance moves. A limb without one,
+// or whose ankle is only roughly known, is lined up by the shape of its profile.
 #include "host/limbs/history/history.h"
 
 #include <fmt/format.h>
@@ -45,15 +45,19 @@ struct Placed {
 
 /// The shift, within `reach` of `guess`, at which two profiles rise and fall most alike. Swelling adds to
 /// girths smoothly, so their slopes are compared.
-double shift_by_shape(const StoredProfile& first, const StoredProfile& later, double guess, int reach) {
-  constexpr double span = 30;
+double shift_by_shape(const StoredLimb& first, const StoredLimb& later, double guess, int reach) {
+  // A bend changes the girths this far from the joint.
+  constexpr double span = 30, bend_reach = 110;
+  const auto is_in_bend = [](const StoredLimb& limb, double place) {
+    return limb.is_bent && limb.joint && std::abs(place + span / 2 - *limb.joint) < bend_reach;
+  };
   double best = guess, least = INFINITY;
   for (int offset = -reach; offset <= reach; ++offset) {
-    const Placed one{&first}, other{&later, guess + offset};
+    const Placed one{&first.profile}, other{&later.profile, guess + offset};
     double sum = 0, count = 0;
-    for (const auto& [place, level] : first.levels) {
+    for (const auto& [place, level] : first.profile.levels) {
       const auto a = one.at(place + span), b = other.at(place), c = other.at(place + span);
-      if (!a || !b || !c) continue;
+      if (!a || !b || !c || is_in_bend(first, place) || is_in_bend(later, place + guess)) continue;
       sum += std::abs(a->girth - level.girth - (c->girth - b->girth));
       ++count;
     }
@@ -64,14 +68,12 @@ double shift_by_shape(const StoredProfile& first, const StoredProfile& later, do
 
 double shift_between(const StoredLimb& first, const StoredLimb& later) {
   if (&first == &later) return 0;
-  // A floor that was guessed from the soles is out by up to 8 mm, and the ankle with it.
+  // How far out each first guess can be, in millimetres.
+  constexpr int by_rough_ankle = 30, by_joint = 15, by_scan_end = 150;
   if (first.start == later.start && first.start != "scan")
-    return first.is_floor_guessed || later.is_floor_guessed
-               ? shift_by_shape(first.profile, later.profile, 0, 9)
-               : 0;
-  if (first.joint && later.joint)
-    return shift_by_shape(first.profile, later.profile, *later.joint - *first.joint, 15);
-  return shift_by_shape(first.profile, later.profile, 0, 150);
+    return first.is_foot_rough || later.is_foot_rough ? shift_by_shape(first, later, 0, by_rough_ankle) : 0;
+  if (first.joint && later.joint) return shift_by_shape(first, later, *later.joint - *first.joint, by_joint);
+  return shift_by_shape(first, later, 0, by_scan_end);
 }
 
 bool all_have(std::span<const Visit> visits, LimbName name, bool by_anatomy) {
@@ -145,7 +147,8 @@ void compare_sides(History& history, bool are_alike) {
   }
 }
 
-/// Bones keep their length, whatever swells. A knee is found again within 3%, and a foot's length within 2%.
+/// Bones keep their length, whatever swells. A knee is found again within 3%, and a foot's length within 2%,
+/// if it stands on a scanned floor.
 std::optional<std::string> sign_of_another_person(const Visit& first, const Visit& later) {
   if (!first.patient.empty() && !later.patient.empty() && first.patient != later.patient)
     return fmt::format("one is of '{}' and the other of '{}'", first.patient, later.patient);
@@ -155,11 +158,12 @@ std::optional<std::string> sign_of_another_person(const Visit& first, const Visi
   for (const auto& [name, then] : first.limbs) {
     const auto now = later.limbs.find(name);
     if (now == later.limbs.end()) continue;
-    if (differ(then.foot_length, now->second.foot_length, 0.045))
+    const double slack = then.is_foot_rough || now->second.is_foot_rough ? 0.04 : 0;
+    if (differ(then.foot_length, now->second.foot_length, 0.045 + slack))
       return fmt::format("the {} foot is {:.0f} mm long in one and {:.0f} in the other",
                          side_names[name.side], *then.foot_length, *now->second.foot_length);
     if (then.start == now->second.start && then.start != "scan" && !then.is_bent && !now->second.is_bent &&
-        differ(then.joint, now->second.joint, 0.06))
+        differ(then.joint, now->second.joint, 0.06 + slack / 2))
       return fmt::format("the {}'s lower segment is {:.0f} mm long in one and {:.0f} in the other",
                          name.words(), *then.joint, *now->second.joint);
   }

@@ -27,7 +27,8 @@ struct StoredLimb {
   std::optional<double> joint, foot_length;
   /// For a leg that stood: the height of the place 0, and how much it rises for each millimetre.
   std::optional<std::array<double, 2>> heights;
-  bool is_floor_guessed = false;
+  /// A leg that did not stand on a scanned floor. Its ankle and its foot's length are up to 25 mm out.
+  bool is_foot_rough = false;
   bool is_bent = false;  ///< So far that its joint is less sure.
 };
 

@@ -175,7 +175,8 @@ Visit visit_from(const Json& json) {
                          is_joint_found ? number_at(limb, "/points/E/along_mm") : std::nullopt,
                          number_at(limb, "/foot/length_mm"),
                          leg.is_null() ? std::nullopt : heights_of(limb, leg),
-                         name.is_leg() && json.at("assumed").at("floor_source") == "soles",
+                         name.is_leg() && (json.at("assumed").at("stands") != true ||
+                                           json.at("assumed").at("floor_source") == "soles"),
                          number_at(limb, "/bend_degrees").value_or(0) > 25};
   }
   return visit;
