@@ -88,3 +88,10 @@ def test_what_is_no_limb_is_refused_with_what_was_seen():
     assert "it shows no arm, only " in refusal("measure", "ball.ply", "--limb=left_arm")
     trimesh.PointCloud(random.uniform(0, 1000, (500, 3))).export("few.ply")
     assert "only 500 usable points" in refusal("measure", "few.ply")
+
+
+def test_every_girth_of_a_doubled_skin_is_marked():
+    report = kigata("measure", simulated("drift", 1))
+    assert "as when a scanner drifts" in report["warnings"][0]
+    for limb in report["limbs"].values():
+        assert all("check_by_tape" in point for point in limb["points"].values())

@@ -205,7 +205,7 @@ void check_sheet(Sheet& sheet, const FittedBody& body) {
     cautions.push_back(fmt::format(
         "Part of the scan lies {:.0f} mm off the fitted skin, as when a scanner drifts, or in deep folds. "
         "Girths may be out by {:.0f} mm: check them by tape, or scan again.",
-        *doubling, 2 * *doubling));
+        *doubling, std::numbers::pi * *doubling));
   }
   for (LimbSheet& limb : sheet.limbs) {
     const std::string name = limb.limb->name.words();
@@ -225,7 +225,8 @@ void check_sheet(Sheet& sheet, const FittedBody& body) {
     if (is_under_skirt(*limb.limb, anatomy))
       cautions.push_back(fmt::format(
           "The top of the {} is hidden by something wider, such as a skirt or a gown. Scan it bare.", name));
-    check_points(limb, doubling.value_or(0));
+    // A fit halfway between two skins is out by pi times their distance, and by less where only one shows.
+    check_points(limb, 2 * doubling.value_or(0));
     add_reasons(limb, cautions);
   }
   // A scan for stockings need not reach the waist, so what is missing of the trunk is no caution.
