@@ -2,6 +2,7 @@
 
 #include <Poco/Net/HTTPBasicCredentials.h>
 #include <Poco/StringTokenizer.h>
+#include <fmt/ranges.h>
 
 #include "host/base/text/text.h"
 #include "pipeline/core/document.h"
