@@ -19,7 +19,7 @@ struct LimbTemplate {
 /// A standing lower body in the body's frame with its legs apart, and its landmarks in a .json of the same
 /// name if there is one. An empty path is Kigata's own. Throws InputError, naming the file, if it is no such
 /// body.
-LimbTemplate read_leg_template(const std::filesystem::path& path, Feedback& feedback);
+LimbTemplate read_leg_template(const std::filesystem::path& given, Feedback& feedback);
 
 /// A straight left arm along z. Posing makes a right one of it as well.
 LimbTemplate read_arm_template(Feedback& feedback);
