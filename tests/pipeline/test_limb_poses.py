@@ -95,3 +95,10 @@ def test_every_girth_of_a_doubled_skin_is_marked():
     assert "as when a scanner drifts" in report["warnings"][0]
     for limb in report["limbs"].values():
         assert all("check_by_tape" in point for point in limb["points"].values())
+
+
+def test_a_short_thigh_is_found_beside_the_whole_leg():
+    limbs = kigata("measure", simulated("residual_above_knee", 2))["limbs"]
+    short, whole = limbs["left_leg"], limbs["right_leg"]
+    assert (short["along_from"], short["points"]["E"]["centre"]) == ("stump", None)
+    assert short["points"]["G"]["girth_mm"] == pytest.approx(whole["points"]["G"]["girth_mm"], abs=9)

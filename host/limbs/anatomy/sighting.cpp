@@ -105,6 +105,27 @@ bool gives_way(const Trace& trace, LimbKind kind, const Trace& rival) {
   return (share_a_tube(trace, rival) || starts_at_shoulder) && lead > clearly;
 }
 
+/// A thigh that ends a hand or two under the crotch is nothing like a limb by itself. It is known by where it
+/// is: it ends in skin, and hangs beside the thigh of a whole leg. Only that part of its trace is returned.
+std::optional<Trace> short_thigh_beside(const Trace& leg, std::span<const Trace> traces) {
+  constexpr size_t least_stations = 9;
+  constexpr double most_spread_degrees = 30;
+  const Line thigh = leg.upper();
+  for (Trace trace : traces) {
+    if (!trace.tip || share_a_tube(leg, trace) ||
+        degrees_between(trace.lower.direction, thigh.direction) > most_spread_degrees)
+      continue;
+    const auto joins_trunk = [&](const Station& station) {
+      return thigh.along(station.centre) > thigh.along(leg.stations.back().centre);
+    };
+    trace.stations.erase(std::ranges::find_if(trace.stations, joins_trunk), trace.stations.end());
+    if (trace.stations.size() >= least_stations && trace.narrowest < trace.stations.size() &&
+        are_a_pair_of_legs(leg, trace))
+      return trace;
+  }
+  return std::nullopt;
+}
+
 /// The likeliest limb of a kind, and its fellow if there is one.
 std::vector<Trace> likeliest_limbs(std::span<const Trace> traces, LimbKind kind, const Sighting& sighting) {
   const auto is_taken = [&](const Trace& trace) {
@@ -139,6 +160,9 @@ std::vector<Trace> likeliest_limbs(std::span<const Trace> traces, LimbKind kind,
           (kind == LimbKind::leg ? are_a_pair_of_legs : are_a_pair_of_arms)(**first, *second))
         std::tie(best, best_score) = std::pair(std::vector{**first, *second}, score);
     }
+  }
+  if (kind == LimbKind::leg && best.size() == 1 && best[0].foot) {
+    if (std::optional<Trace> thigh = short_thigh_beside(best[0], traces)) best.push_back(std::move(*thigh));
   }
   return best;
 }
@@ -219,7 +243,9 @@ Sighting sight_limbs(const Overview& overview, std::span<const LimbName> wanted,
     for (const LimbKind kind : {LimbKind::leg, LimbKind::arm}) {
       // A limb of the other kind tells the unit too, so that the refusal can name it.
       double sum = count_of(wanted, kind) > 0 ? 0 : -3;
-      for (const Trace& trace : sighting.of(kind)) sum += score_as(trace, kind);
+      // A residual limb that is known only by its place counts neither way.
+      for (const Trace& trace : sighting.of(kind))
+        sum += trace.tip ? std::max(score_as(trace, kind), 0.0) : score_as(trace, kind);
       if (!sighting.of(kind).empty()) score = std::max(score, sum);
     }
     if (score + prior > best_score)
