@@ -126,18 +126,21 @@ std::pair<Vec3d, bool> back_of_legs(std::span<const Trace> legs, Vec3d up) {
   return {dot(back, own) > 0 ? back : -back, std::abs(dot(back, own)) > 0.25};
 }
 
+std::pair<std::optional<Plane>, FloorSource> find_floor(const Sighting& sighting, const FrameHints& hints) {
+  if (hints.floor && hints.up) return {Plane{*hints.up, *hints.floor}, FloorSource::given};
+  if (const std::optional<Plane> support = support_under(sighting, hints.up))
+    return {support, FloorSource::scanned};
+  if (lies_on_a_flat(sighting)) return {std::nullopt, FloorSource::none};
+  const std::optional<Plane> guessed =
+      floor_under_soles(sighting, hints.up.value_or(vertical_without_floor(sighting)));
+  return {guessed, guessed ? FloorSource::soles : FloorSource::none};
+}
+
 Posture posture_of_legs(const Sighting& sighting, const FrameHints& hints) {
   const std::vector<Trace>& legs = sighting.of(LimbKind::leg);
+  const auto [floor, source] = find_floor(sighting, hints);
   Posture posture;
-  std::optional<Plane> floor;
-  if (hints.floor && hints.up) {
-    std::tie(floor, posture.floor) = std::pair(Plane{*hints.up, *hints.floor}, FloorSource::given);
-  } else if ((floor = support_under(sighting, hints.up))) {
-    posture.floor = FloorSource::scanned;
-  } else if (!lies_on_a_flat(sighting) &&
-             (floor = floor_under_soles(sighting, hints.up.value_or(vertical_without_floor(sighting))))) {
-    posture.floor = FloorSource::soles;
-  }
+  posture.floor = source;
   const Vec3d up = floor ? floor->normal : hints.up.value_or(along_limbs(legs));
   posture.stands = floor && std::ranges::all_of(legs, [&](const Trace& leg) {
                      const std::optional<Corner> knee =

@@ -227,7 +227,8 @@ History compare_visits(std::vector<Visit> visits, const HistoryOptions& options)
         *(history.stretches[side] = Interval{shown[side].of(stretch.low), shown[side].of(stretch.high)});
     for (size_t i = 0; i < visits.size(); ++i) {
       HistoryRow& row = history.rows[i];
-      if (!(row.volumes[side] = series[side][i].volume(stretch))) {
+      row.volumes[side] = series[side][i].volume(stretch);
+      if (!row.volumes[side]) {
         throw NamedInputError(
             "{}: the {} was not measured all the way from {:.0f} to {:.0f} mm. Give another stretch with "
             "--between, or leave this visit out.",

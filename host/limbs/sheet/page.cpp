@@ -192,7 +192,7 @@ class Page {
     };
     for (const Reading& one : sheet_.trunk) {
       const bool is_doubtful = !one.doubt.empty();
-      const std::array cells{
+      std::array cells{
           one.name == "K" ? Cell{} : cell_of(one.turn.girth(), one.turn.uncertainty, is_doubtful),
           one.place ? cell_of(one.place->value, one.place->spread, is_doubtful) : cell_of(std::nullopt)};
       row(

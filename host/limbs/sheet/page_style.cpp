@@ -21,13 +21,14 @@ double draw_cautions(std::span<const std::string> cautions, double top, double b
     }
   }
   double y = top;
-  for (size_t i = 0; i < lines.size() && y <= bottom; ++i, y += pitch) {
+  for (size_t i = 0; i < lines.size() && y <= bottom; ++i) {
     const bool is_last_that_fits = y + pitch > bottom && i + 1 < lines.size();
     drawing.add(Text{is_last_that_fits ? "There are more warnings in sheet.json." : lines[i],
                      {page_margin, y},
                      size,
                      0,
                      caution_colour});
+    y += pitch;
   }
   return y;
 }

@@ -17,6 +17,7 @@ std::string poppler_on(const std::string& line, const std::string& tool,
   drawing.add(Text{line, {10, 30}, 12});
   write_drawing(drawing, folder / "a.pdf");
   const std::string command = fmt::format("{} '{}' {}", tool, (folder / "a.pdf").string(), last_argument);
+  // NOLINTNEXTLINE(bugprone-command-processor): the command holds only this file's own words.
   const std::unique_ptr<FILE, int (*)(FILE*)> pipe(popen(command.c_str(), "r"), pclose);
   std::string printed(10'000, '\0');
   printed.resize(std::fread(printed.data(), 1, printed.size(), pipe.get()));
