@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "kernels/core/geometry_buffers.h"
+#include "kernels/masks/bit_mask.h"
 #include "kernels/nearest/point_grid.h"
 #include "kernels/polygonize/field.h"
 #include "kernels/reduce/measures.h"
@@ -69,6 +70,21 @@ class Backend : public DeviceMemory {
   /// have unit length. A `centre` near the mesh loses the fewest digits. Throws TooLarge for too many planes.
   virtual std::vector<double> volumes_behind(const DeviceMesh& mesh, Vec3d normal,
                                              std::span<const double> heights, Vec3d centre) const = 0;
+
+  /// Returns the voxels whose stored value is from `low` to `high`, either of which may be infinite. NaN is
+  /// in no range.
+  virtual DeviceMask threshold(const DeviceVoxels& voxels, double low, double high) const = 0;
+
+  /// Dilates or erodes by the ellipsoid whose semi-axes are `radii`, in voxels. `radii.x` must not exceed
+  /// `max_ball_reach`. The time grows with the product of the other two.
+  virtual DeviceMask morph(const DeviceMask& mask, Morphology operation, Vec3d radii) const = 0;
+
+  /// Returns the mask's runs, and the connected component of each. Throws TooLarge if there are too many.
+  virtual DeviceComponents components(const DeviceMask& mask, Connectivity connectivity) const = 0;
+
+  /// Returns, for each voxel, the squared Euclidean distance to the nearest voxel of the mask, which is
+  /// infinite if there is none. No distance is measured along an axis whose `spacing` is infinite.
+  virtual DeviceBuffer<float> squared_distances(const DeviceMask& mask, Vec3f spacing) const = 0;
 };
 
 }  // namespace kigata

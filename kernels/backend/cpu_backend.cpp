@@ -1,11 +1,12 @@
 // The portable kernels on Thrust's TBB system, where device memory is host memory and a transfer copies
-// nothing. Only surface extraction has a tuned replacement.
+// nothing. Surface extraction, thresholds and distances have tuned replacements.
 #include "kernels/backend/cpu_backend.h"
 
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system/tbb/execution_policy.h>
 
 #include "kernels/backend/portable_backend.h"
+#include "kernels/masks/tuned_masks.h"
 #include "kernels/polygonize/tuned_surface.h"
 #include "kernels/polygonize/vector_loops.h"
 
@@ -26,6 +27,15 @@ class TunedBackend final : public PortableBackend<TbbSystem> {
     const polygonize::TunedSurface surface =
         polygonize::extract_tuned_surface(field, download(field.voxels).data(), max_triangles);
     return {{kigata::upload(*this, surface.points), upload(surface.corners)}, surface.shared_vertices};
+  }
+
+  DeviceMask threshold(const DeviceVoxels& voxels, double low, double high) const override {
+    return kigata::upload(
+        *this, masks::tuned_threshold(download(voxels.bytes).data(), voxels.type, voxels.size, low, high));
+  }
+
+  DeviceBuffer<float> squared_distances(const DeviceMask& mask, Vec3f spacing) const override {
+    return upload(masks::tuned_squared_distances(kigata::download(*this, mask), spacing));
   }
 };
 

@@ -4,6 +4,10 @@
 #include "kernels/adjacency/vertex_corners.h"
 #include "kernels/backend/backend.h"
 #include "kernels/core/launcher.h"
+#include "kernels/masks/distances.h"
+#include "kernels/masks/label_runs.h"
+#include "kernels/masks/morphology.h"
+#include "kernels/masks/threshold.h"
 #include "kernels/nearest/grid_search.h"
 #include "kernels/polygonize/native_polygons.h"
 #include "kernels/polygonize/pair_neighbours.h"
@@ -70,6 +74,22 @@ class PortableBackend : public Backend {
   std::vector<double> volumes_behind(const DeviceMesh& mesh, Vec3d normal, std::span<const double> heights,
                                      Vec3d centre) const override {
     return slice::volumes_behind(launcher_, mesh, normal, heights, centre);
+  }
+
+  DeviceMask threshold(const DeviceVoxels& voxels, double low, double high) const override {
+    return masks::threshold(launcher_, voxels, low, high);
+  }
+
+  DeviceMask morph(const DeviceMask& mask, Morphology operation, Vec3d radii) const override {
+    return masks::morph(launcher_, mask, operation, radii);
+  }
+
+  DeviceComponents components(const DeviceMask& mask, Connectivity connectivity) const override {
+    return masks::label_runs(launcher_, mask, connectivity);
+  }
+
+  DeviceBuffer<float> squared_distances(const DeviceMask& mask, Vec3f spacing) const override {
+    return masks::squared_distances(launcher_, mask, spacing);
   }
 
  private:

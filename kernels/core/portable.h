@@ -59,4 +59,30 @@ KIGATA_HD inline uint32_t atomic_increment(uint32_t& counter) {
 #endif
 }
 
+/// Reads and writes a value that other threads may be changing. They order no other access.
+KIGATA_HD inline uint32_t atomic_read(uint32_t& value) {
+#ifdef __CUDA_ARCH__
+  return *static_cast<volatile uint32_t*>(&value);
+#else
+  return std::atomic_ref(value).load(std::memory_order_relaxed);
+#endif
+}
+
+KIGATA_HD inline void atomic_write(uint32_t& value, uint32_t replacement) {
+#ifdef __CUDA_ARCH__
+  *static_cast<volatile uint32_t*>(&value) = replacement;
+#else
+  std::atomic_ref(value).store(replacement, std::memory_order_relaxed);
+#endif
+}
+
+/// Replaces `value` if it is still `expected`, and returns whether it was.
+KIGATA_HD inline bool atomic_replace(uint32_t& value, uint32_t expected, uint32_t replacement) {
+#ifdef __CUDA_ARCH__
+  return atomicCAS(&value, expected, replacement) == expected;
+#else
+  return std::atomic_ref(value).compare_exchange_strong(expected, replacement, std::memory_order_relaxed);
+#endif
+}
+
 }  // namespace kigata

@@ -13,13 +13,14 @@
 namespace kigata {
 namespace {
 
+/// A ball's voxels hold the signed distance, scaled so that integers keep its fractions.
+constexpr double values_per_voxel = 100;
+
 /// A ball's voxels and surface on one device.
 struct Ball {
   Ball(const Backend& device, uint32_t side) : backend(device), radius(0.4 * side) {
     // Off the centre, so that the ball has none of the grid's symmetries.
     const Vec3d corner = Vec3d{-0.49, -0.48, -0.47} * side;
-    // The voxels hold the signed distance, scaled so that integers keep its fractions.
-    constexpr double values_per_voxel = 100;
     const GridSize size{side, side, side};
     HostBuffer<int16_t> voxels(size.voxels());
     for (uint32_t i = 0; i < voxels.size(); ++i) {
@@ -187,6 +188,46 @@ void add_slicing_trials(Trials& trials) {
       });
 }
 
+/// The ball's voxels whose depth is from `least` to `most`, in voxels.
+DeviceMask layer_of(const Ball& ball, double least, double most) {
+  return ball.backend.threshold({ball.field.voxels, ball.field.type, ball.field.size},
+                                least * values_per_voxel, most * values_per_voxel);
+}
+
+/// Whether the mask has the volume of a ball whose radius is within half a voxel of `radius`.
+bool has_volume_of_ball(const BitMask& mask, double radius) {
+  double voxels = 0;
+  for (const uint64_t word : mask.words) voxels += count_bits(word);
+  return std::abs(std::cbrt(voxels * 3 / (4 * std::numbers::pi)) - radius) < 0.5;
+}
+
+void add_mask_trials(Trials& trials) {
+  trials.add(
+      "threshold", [](const Ball& ball) { return download(ball.backend, layer_of(ball, 0, HUGE_VAL)); },
+      [](const Ball& ball, const BitMask& mask) { return has_volume_of_ball(mask, ball.radius); });
+  trials.add(
+      "morphology",
+      [](const Ball& ball) {
+        return download(ball.backend,
+                        ball.backend.morph(layer_of(ball, 0, HUGE_VAL), Morphology::erode, {3, 3, 3}));
+      },
+      [](const Ball& ball, const BitMask& mask) { return has_volume_of_ball(mask, ball.radius - 3); });
+  trials.add(
+      "components",
+      [](const Ball& ball) {
+        return download(ball.backend, ball.backend.components(layer_of(ball, 0, 2), Connectivity::faces));
+      },
+      [](const Ball& /*ball*/, const MaskComponents& shell) { return shell.count == 1; });
+  trials.add(
+      "distances",
+      [](const Ball& ball) {
+        return ball.backend.download(ball.backend.squared_distances(layer_of(ball, -HUGE_VAL, 0), {1, 1, 1}));
+      },
+      [](const Ball& ball, const HostBuffer<float>& depths) {
+        return std::abs(std::sqrt(*std::ranges::max_element(depths)) - ball.radius) < 1;
+      });
+}
+
 }  // namespace
 
 std::vector<Trial> run_trials(const Backend& backend, const Backend& reference, uint32_t side) {
@@ -195,6 +236,7 @@ std::vector<Trial> run_trials(const Backend& backend, const Backend& reference, 
   add_mesh_trials(trials);
   add_fitting_trials(trials);
   add_slicing_trials(trials);
+  add_mask_trials(trials);
   return trials.results();
 }
 

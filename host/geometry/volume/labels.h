@@ -10,16 +10,12 @@
 
 #include "host/base/device/job.h"
 #include "host/geometry/volume/volume.h"
+#include "kernels/masks/bit_mask.h"
 
 namespace kigata {
 
 /// More than any atlas has, and fewer than the grey values of a 16-bit scan.
 inline constexpr size_t max_labels = 20'000;
-
-/// Consecutive voxels of one row, from `column` on.
-struct Run {
-  uint16_t slice, row, column, length;
-};
 
 /// Sorted by slice, row and column. No two share a voxel.
 using Runs = std::vector<Run>;
