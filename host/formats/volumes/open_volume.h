@@ -15,6 +15,7 @@ struct OpenedVolume {
   std::string format;                 ///< Its usual name, such as "NIfTI".
   std::vector<SeriesSummary> series;  ///< Every stack of a DICOM input; empty for other formats.
   SegmentationOpener segmentation;    ///< Set if a DICOM input holds a segmentation of `volume`.
+  VolumePtr scan;  ///< If `volume` was made by segmenting a CT: that CT, in Hounsfield units, for previews.
 };
 
 /// Opens a volume file, or a folder or archive that holds one: as a DICOM series, a stack of images, or a

@@ -155,6 +155,10 @@ class Canvas {
     }
   }
 
+  void draw_notes() {
+    for (const Note& note : picture_.notes) text(note.text, note.at.x, note.at.y + em_ / 3, 0.5);
+  }
+
   std::string encode() {
     check(cairo_status(pen()));
     std::string png;
@@ -193,6 +197,7 @@ std::string encode_png(const Picture& picture) {
   canvas.draw_scale_bar();
   canvas.draw_caption();
   canvas.draw_legend();
+  canvas.draw_notes();
   return canvas.encode();
 }
 

@@ -17,6 +17,12 @@ struct LegendEntry {
   std::string text;
 };
 
+/// A few letters on a picture, centred on a place in pixels.
+struct Note {
+  std::string text;
+  Spot at{};
+};
+
 struct Picture {
   int width = 0, height = 0;
   std::vector<Colour> pixels;  ///< Rows from the top.
@@ -25,6 +31,7 @@ struct Picture {
   double mm_per_pixel = 0;          ///< For the scale bar; zero for none.
   std::string caption;              ///< At the bottom right.
   std::vector<LegendEntry> legend;  ///< Down the left. Entries that do not fit are counted instead.
+  std::vector<Note> notes;
 };
 
 /// `picture` must have `width` times `height` pixels.
