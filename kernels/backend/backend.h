@@ -10,6 +10,7 @@
 #include "kernels/polygonize/field.h"
 #include "kernels/reduce/measures.h"
 #include "kernels/relax/smoothing_options.h"
+#include "kernels/sheets/sheet.h"
 #include "kernels/slice/planes.h"
 #include "kernels/solve/sparse_matrix.h"
 
@@ -85,6 +86,12 @@ class Backend : public DeviceMemory {
   /// Returns, for each voxel, the squared Euclidean distance to the nearest voxel of the mask, which is
   /// infinite if there is none. No distance is measured along an axis whose `spacing` is infinite.
   virtual DeviceBuffer<float> squared_distances(const DeviceMask& mask, Vec3f spacing) const = 0;
+
+  /// Measures the sheets at `voxels`, which are indices into `values`, a grid of cubes with x fastest.
+  /// Derivatives take values above `ceiling` as that, so that metal does not outweigh all near it. The
+  /// grid's outermost voxels are repeated beyond its faces.
+  virtual DeviceBuffer<Sheet> filter_sheets(const DeviceBuffer<int16_t>& values, GridSize size,
+                                            const DeviceBuffer<uint32_t>& voxels, int16_t ceiling) const = 0;
 };
 
 }  // namespace kigata

@@ -15,6 +15,7 @@
 #include "kernels/reduce/area_volume.h"
 #include "kernels/relax/paper_relaxation.h"
 #include "kernels/relax/volume_smoothing.h"
+#include "kernels/sheets/sheet_filter.h"
 #include "kernels/slice/slice_mesh.h"
 #include "kernels/solve/conjugate_gradient.h"
 
@@ -90,6 +91,11 @@ class PortableBackend : public Backend {
 
   DeviceBuffer<float> squared_distances(const DeviceMask& mask, Vec3f spacing) const override {
     return masks::squared_distances(launcher_, mask, spacing);
+  }
+
+  DeviceBuffer<Sheet> filter_sheets(const DeviceBuffer<int16_t>& values, GridSize size,
+                                    const DeviceBuffer<uint32_t>& voxels, int16_t ceiling) const override {
+    return sheets::filter(launcher_, values, size, voxels, ceiling);
   }
 
  private:

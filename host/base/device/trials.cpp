@@ -10,6 +10,8 @@
 #include <functional>
 #include <numbers>
 
+#include "kernels/core/parallel.h"
+
 namespace kigata {
 namespace {
 
@@ -228,6 +230,25 @@ void add_mask_trials(Trials& trials) {
       });
 }
 
+void add_sheet_trial(Trials& trials) {
+  trials.add(
+      "sheets",
+      [](const Ball& ball) {
+        const HostBuffer<std::byte> bytes = ball.backend.download(ball.field.voxels);
+        const HostBuffer<int16_t> values(bytes.storage(), bytes.size() / 2);
+        const HostBuffer<uint32_t> surface = parallel_select(
+            values.size(), [&](size_t i) { return std::abs(values[i]) < values_per_voxel / 2; });
+        return ball.backend.download(ball.backend.filter_sheets(ball.backend.upload(values), ball.field.size,
+                                                                ball.backend.upload(surface), INT16_MAX));
+      },
+      [](const Ball& /*ball*/, const HostBuffer<Sheet>& sheets) {
+        // The gradient of a distance has unit length, but for the part of a window beyond the grid's faces.
+        return !sheets.empty() && std::ranges::all_of(sheets, [](const Sheet& sheet) {
+          return std::abs(std::sqrt(sheet.structure.trace()) / values_per_voxel - 1) < 0.25;
+        });
+      });
+}
+
 }  // namespace
 
 std::vector<Trial> run_trials(const Backend& backend, const Backend& reference, uint32_t side) {
@@ -237,6 +258,7 @@ std::vector<Trial> run_trials(const Backend& backend, const Backend& reference, 
   add_fitting_trials(trials);
   add_slicing_trials(trials);
   add_mask_trials(trials);
+  add_sheet_trial(trials);
   return trials.results();
 }
 
