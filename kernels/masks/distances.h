@@ -12,25 +12,36 @@
 
 namespace kigata::masks {
 
-struct DistanceAcrossSlices {
+/// For each voxel, counts the slices down to the mask.
+struct CountFromBelow {
   DeviceView<const uint64_t> words;
-  DeviceView<float> distances;
+  DeviceView<float> counts;
   MaskLayout layout;
+
+  KIGATA_HD void operator()(size_t pixel) const {
+    const uint32_t x = static_cast<uint32_t>(pixel) % layout.size.x;
+    size_t word = layout.first_word(static_cast<uint32_t>(pixel) / layout.size.x, 0) + x / 64;
+    float slices = no_distance;
+    for (size_t voxel = pixel; voxel < counts.size(); voxel += layout.size.slice_voxels()) {
+      slices = (words[word] >> x % 64 & 1) != 0 ? 0 : slices + 1;
+      counts[voxel] = slices;
+      word += layout.first_word(0, 1);
+    }
+  }
+};
+
+/// Takes the count up to the mask where that is less, and turns it into a squared distance.
+struct CountFromAbove {
+  DeviceView<float> distances;
+  size_t slice_voxels;
   float step;
 
   KIGATA_HD void operator()(size_t pixel) const {
-    const auto x = static_cast<uint32_t>(pixel % layout.size.x);
-    const auto y = static_cast<uint32_t>(pixel / layout.size.x);
-    const size_t stride = layout.size.slice_voxels();
     float slices = no_distance;
-    for (uint32_t z = 0; z < layout.size.z; ++z) {
-      slices = (words[layout.first_word(y, z) + x / 64] >> x % 64 & 1) != 0 ? 0 : slices + 1;
-      distances[z * stride + pixel] = slices;
-    }
-    for (uint32_t z = layout.size.z; z-- > 0;) {
-      const float from_below = distances[z * stride + pixel];
-      slices = from_below < slices + 1 ? from_below : slices + 1;
-      distances[z * stride + pixel] = squared_length(slices, step);
+    for (size_t end = distances.size(); end > 0; end -= slice_voxels) {
+      float& distance = distances[end - slice_voxels + pixel];
+      slices = distance < slices + 1 ? distance : slices + 1;
+      distance = squared_length(slices, step);
     }
   }
 };
@@ -67,9 +78,10 @@ DeviceBuffer<float> squared_distances(const Launcher<System>& launcher, const De
                                       Vec3f spacing) {
   const GridSize size = mask.size;
   auto distances = launcher.template allocate<float>(size.voxels());
-  launcher.for_each(
-      size.slice_voxels(),
-      DistanceAcrossSlices{launcher.read(mask.words), launcher.write(distances), {size}, spacing.z});
+  launcher.for_each(size.slice_voxels(),
+                    CountFromBelow{launcher.read(mask.words), launcher.write(distances), {size}});
+  launcher.for_each(size.slice_voxels(),
+                    CountFromAbove{launcher.write(distances), size.slice_voxels(), spacing.z});
 
   // This bounds the envelopes' memory at 256 MB, and still gives a launch 65,536 lines of a usual CT.
   constexpr size_t voxels_per_launch = size_t{1} << 25;
