@@ -12,6 +12,7 @@
 #include "host/formats/volumes/metaimage.h"
 #include "host/formats/volumes/nifti.h"
 #include "host/formats/volumes/nrrd.h"
+#include "host/geometry/volume/even_slices.h"
 #include "host/geometry/volume/slabs.h"
 #include "host/geometry/volume/views.h"
 #include "host/methods/solids/level_set_module.h"
@@ -55,6 +56,18 @@ void append_gzipped_layers(const VolumePtr& volume, OutputFile& file) {
     gzip.append(bytes_in(all));
   }
   gzip.finish();
+}
+
+/// A label map loses next to nothing on finer slices. Anything else is returned as it is.
+VolumePtr evened_if_labels(const VolumePtr& volume, Feedback& feedback) {
+  if (volume->header().content != Content::labels || volume->geometry().is_regular()) return volume;
+  VolumePtr even = on_even_slices(volume);
+  if (!even) return volume;
+  feedback.warn(fmt::format(
+      "The slices are unevenly spaced, and the file can have only one step. The labels were written on {} "
+      "slices {:.3g} mm apart, each a copy of the nearest of the {}.",
+      even->geometry().size.z, length(even->geometry().mean_slice_step()), volume->geometry().size.z));
+  return even;
 }
 
 void check_fits(const VolumeHeader& header, const std::string& extension) {
@@ -103,7 +116,8 @@ bool is_volume_output(const std::filesystem::path& path) {
          extension == ".vdb";
 }
 
-void write_volume(const VolumePtr& volume, const std::filesystem::path& path, Job& job) {
+void write_volume(const VolumePtr& original, const std::filesystem::path& path, Job& job) {
+  const VolumePtr volume = evened_if_labels(original, job.feedback);
   const std::string extension = extension_of(path);
   check_fits(volume->header(), extension);
   // Only NIfTI has a rescale, and OpenVDB holds floats. As floats, padding is NaN.

@@ -12,8 +12,9 @@ namespace kigata {
 bool is_volume_output(const std::filesystem::path& path);
 
 /// Warns of whatever the format loses: names, units, or what other programs would misread. Throws InputError
-/// for a stack with uneven steps, which no format can hold, and for overlapping segments in any format but
+/// for a stack with uneven steps, which no format can hold, unless it is a label map, which is put on even
+/// ones with a warning; and for overlapping segments in any format but
 /// NRRD.
-void write_volume(const VolumePtr& volume, const std::filesystem::path& path, Job& job);
+void write_volume(const VolumePtr& original, const std::filesystem::path& path, Job& job);
 
 }  // namespace kigata

@@ -78,7 +78,7 @@ BitMask threshold_mask(const Slab& slab, const VolumeHeader& header, Interval ra
 BitMask threshold_mask(Volume& volume, Interval range, Job& job) {
   const MaskLayout layout{volume.geometry().size};
   BitMask mask{layout.size, {}};
-  for_each_slab(volume, SlabOverlap::none, job, "thresholding", [&](const Slab& slab) {
+  for_each_slab(volume, SlabOverlap::none, job, "Thresholding", [&](const Slab& slab) {
     BitMask part = threshold_mask(slab, volume.header(), range, job);
     if (slab.count == layout.size.z) {
       mask = std::move(part);
@@ -149,10 +149,48 @@ Runs runs_of(const BitMask& mask) {
   return {runs.begin(), runs.end()};
 }
 
-BitMask bit_mask_of(const Runs& runs, GridSize size) {
-  BitMask mask = BitMask::empty(size);
-  for (const Run run : runs) mask.insert(run);
+BitMask bit_mask_of(const Runs& runs, GridSize size) { return bit_mask_of(runs, VoxelBox{{}, size}); }
+
+BitMask bit_mask_of(const Runs& runs, VoxelBox box) {
+  BitMask mask = BitMask::empty(box.size);
+  for (const Run run : runs) {
+    mask.insert({static_cast<uint16_t>(run.slice - box.first.z), static_cast<uint16_t>(run.row - box.first.y),
+                 static_cast<uint16_t>(run.column - box.first.x), run.length});
+  }
   return mask;
+}
+
+VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin) {
+  const Vec3<uint32_t> whole{size.x, size.y, size.z};
+  const Vec3<uint32_t> spare{margin, margin, margin};
+  Vec3<uint32_t> first = whole;
+  Vec3<uint32_t> end{};
+  for (const Run run : runs) {
+    const Vec3<uint32_t> start{run.column, run.row, run.slice};
+    first = min(first, start);
+    end = max(end, start + Vec3<uint32_t>{run.length, 1, 1});
+  }
+  first -= min(first, spare);
+  const Vec3<uint32_t> sides = min(end + spare, whole) - first;
+  return {{first.x, first.y, first.z}, {sides.x, sides.y, sides.z}};
+}
+
+BitMask transposed(const BitMask& mask, AxisOrder order) {
+  if (order == AxisOrder{0, 1, 2}) return mask.clone();
+  const Vec3<uint32_t> sides{mask.size.x, mask.size.y, mask.size.z};
+  BitMask result = BitMask::empty({sides[order[0]], sides[order[1]], sides[order[2]]});
+  const auto new_axis = [&](int axis) {
+    return static_cast<int>(std::ranges::find(order, axis) - order.begin());
+  };
+  const Vec3<int> from{new_axis(0), new_axis(1), new_axis(2)};
+  parallel_tasks(result.size.z, [&](size_t slice) {
+    for (Vec3<uint32_t> to{0, 0, static_cast<uint32_t>(slice)}; to.y < result.size.y; ++to.y) {
+      for (to.x = 0; to.x < result.size.x; ++to.x) {
+        if (mask.contains(to[from.x], to[from.y], to[from.z])) result.insert(to.x, to.y, to.z);
+      }
+    }
+  });
+  return result;
 }
 
 BitMask cropped(const BitMask& mask, VoxelBox box) {

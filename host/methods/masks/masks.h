@@ -2,6 +2,7 @@
 // by the kernels of kernels/masks, on the job's device. Lengths are in millimetres.
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "host/base/device/job.h"
@@ -47,6 +48,17 @@ Runs runs_of(const BitMask& mask);
 
 /// `runs` must lie within `size`.
 BitMask bit_mask_of(const Runs& runs, GridSize size);
+
+/// The same on the grid of `box`, within which `runs` must lie.
+BitMask bit_mask_of(const Runs& runs, VoxelBox box);
+
+/// The box round `runs`, with `margin` voxels to spare as far as a grid of `size` goes. There must be a run.
+VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin);
+
+/// For each axis of a new grid, the axis of the old one that it was: 0 for x, 1 for y and 2 for z.
+using AxisOrder = std::array<int, 3>;
+
+BitMask transposed(const BitMask& mask, AxisOrder order);
 
 /// The part of `mask` in `box`, which must lie within it.
 BitMask cropped(const BitMask& mask, VoxelBox box);

@@ -1,0 +1,189 @@
+// Most scanners cut their values off at 3071 HU, and tooth enamel reaches that too, so no threshold alone
+// finds metal. A saturated region is metal if any of these holds:
+// - It is thicker than enamel can be.
+// - It rises steeply. Enamel saturates in specks, within a tooth that is much larger and nearly as dense.
+// - It has a value that only metal has, on a scanner with an extended scale.
+#include "host/methods/metal/metal.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <string>
+#include <utility>
+
+#include "host/methods/masks/components.h"
+#include "host/methods/masks/masks.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+constexpr double above_bone_hounsfield = 2000;    ///< Above cortical bone and dentine.
+constexpr double saturated_hounsfield = 2950;     ///< Just under the ends of 12 bits: 2976, 3071 or 3095.
+constexpr double above_enamel_hounsfield = 5000;  ///< Even with a sharp kernel's overshoot.
+
+/// Enamel is at most 2.5 mm thick, so no ball of this radius fits in it.
+constexpr double beyond_enamel_radius_mm = 1.5;
+
+/// A steep region is saturated in at least this share of what is denser than bone.
+constexpr double steep_share = 0.6;
+
+/// Less than this is a speck of noise or a clip, which casts no streak worth a warning.
+constexpr double least_metal_mm3 = 8;
+
+/// Metal that is thinner than this still blooms to such a width.
+constexpr double probe_pitch_mm = 2;
+
+/// Pieces that come within twice this of each other are reported as one object.
+constexpr double joining_radius_mm = 3;
+
+/// Whether any of the stored values might be at least `above_bone_hounsfield`.
+template <class T>
+bool might_be_dense(const T* row, uint32_t count, Rescale rescale) {
+  T extreme = rescale.slope > 0 ? std::numeric_limits<T>::lowest() : std::numeric_limits<T>::max();
+  if (rescale.slope > 0) {
+    for (uint32_t i = 0; i < count; ++i) extreme = std::max(extreme, row[i]);
+  } else {
+    for (uint32_t i = 0; i < count; ++i) extreme = std::min(extreme, row[i]);
+  }
+  return rescale.real(extreme) >= above_bone_hounsfield;
+}
+
+void append_voxel(Runs& runs, Run voxel) {
+  if (!runs.empty() && runs.back().row == voxel.row &&
+      runs.back().column + runs.back().length == voxel.column) {
+    ++runs.back().length;
+  } else {
+    runs.push_back(voxel);
+  }
+}
+
+MetalObject measured_object(Runs runs, const Geometry& geometry) {
+  MetalObject object;
+  for (const Run run : runs) {
+    const double volume = run.length * geometry.voxel_volume(run.slice);
+    object.centre += geometry.position(run.column + (run.length - 1) / 2.0, run.row, run.slice) * volume;
+    object.volume += volume;
+  }
+  object.centre = object.centre / object.volume;
+  object.runs = std::move(runs);
+  return object;
+}
+
+/// The voxels of the steep regions among `dense`.
+BitMask steep_regions(const BitMask& dense, const BitMask& saturated, Job& job) {
+  const MaskComponents regions = find_components(dense, Connectivity::corners, job);
+  const std::vector<uint64_t> sizes = component_sizes(regions);
+  const std::vector<uint64_t> within = component_overlaps(regions, saturated);
+  return select_components(regions, dense.size, [&](uint32_t region) {
+    return static_cast<double>(within[region]) >= steep_share * static_cast<double>(sizes[region]);
+  });
+}
+
+}  // namespace
+
+MetalSearch::MetalSearch(VolumeHeader header) : header_(std::move(header)) {}
+
+template <class T>
+MetalSearch::Levels MetalSearch::search_slice(const T* voxels, uint32_t slice) const {
+  const GridSize size = header_.geometry.size;
+  const auto is_suspect = [&](uint32_t row) {
+    return might_be_dense(voxels + size_t{row} * size.x, size.x, header_.rescale);
+  };
+  const auto pitch = static_cast<uint32_t>(
+      std::clamp<double>(probe_pitch_mm / length(header_.geometry.row_step), 1, size.y));
+  uint32_t probe = slice % pitch;
+  while (probe < size.y && !is_suspect(probe)) probe += pitch;
+
+  Levels found;
+  for (uint32_t row = 0; probe < size.y && row < size.y; ++row) {
+    if (!is_suspect(row)) continue;
+    for (uint32_t column = 0; column < size.x; ++column) {
+      const double stored = voxels[size_t{row} * size.x + column];
+      const double value = header_.rescale.real(stored);
+      if (!(value >= above_bone_hounsfield) || (header_.padding && header_.padding->contains(stored)))
+        continue;
+      const Run voxel{static_cast<uint16_t>(slice), static_cast<uint16_t>(row), static_cast<uint16_t>(column),
+                      1};
+      append_voxel(found.dense, voxel);
+      if (value >= saturated_hounsfield) append_voxel(found.saturated, voxel);
+      if (value >= above_enamel_hounsfield) append_voxel(found.extreme, voxel);
+    }
+  }
+  return found;
+}
+
+void MetalSearch::add(const Slab& slab) {
+  const uint32_t first = std::clamp(next_slice_, slab.first, slab.first + slab.count);
+  std::vector<Levels> slices(slab.first + slab.count - first);
+  visit_voxel_type(header_.type, [&](auto zero) {
+    const auto voxels = voxels_as<decltype(zero)>(slab.voxels);
+    parallel_tasks(slices.size(), [&](size_t i) {
+      const auto slice = static_cast<uint32_t>(first + i);
+      slices[i] = search_slice(&voxels[(slice - slab.first) * header_.geometry.size.slice_voxels()], slice);
+    });
+  });
+  for (const Levels& slice : slices) {
+    for (const auto level : {&Levels::dense, &Levels::saturated, &Levels::extreme})
+      (found_.*level).insert((found_.*level).end(), (slice.*level).begin(), (slice.*level).end());
+  }
+  next_slice_ = std::max(next_slice_, slab.first + slab.count);
+}
+
+std::vector<MetalObject> MetalSearch::objects(Job& job) const {
+  if (found_.saturated.empty()) return {};
+  // The voxel to spare keeps the box's faces from protecting anything from erosion.
+  const VoxelBox box = box_round(found_.dense, header_.geometry.size, 1);
+  const Vec3d spacing = voxel_spacing(header_.geometry);
+  const BitMask saturated = bit_mask_of(found_.saturated, box);
+
+  BitMask certain = eroded(saturated, beyond_enamel_radius_mm, spacing, job);
+  certain |= steep_regions(bit_mask_of(found_.dense, box), saturated, job);
+  certain |= bit_mask_of(found_.extreme, box);
+  const BitMask metal = components_touching(saturated, certain, Connectivity::corners, job);
+
+  const MaskComponents groups =
+      find_components(dilated(metal, joining_radius_mm, spacing, job), Connectivity::corners, job);
+  std::vector<Runs> runs(groups.count);
+  for (const Run run : runs_of(metal)) {
+    runs[component_at(groups, box.size, {run.column, run.row, run.slice}).value_or(0)].push_back(
+        {static_cast<uint16_t>(run.slice + box.first.z), static_cast<uint16_t>(run.row + box.first.y),
+         static_cast<uint16_t>(run.column + box.first.x), run.length});
+  }
+  std::vector<MetalObject> objects;
+  for (Runs& group : runs) {
+    MetalObject object = measured_object(std::move(group), header_.geometry);
+    if (object.volume >= least_metal_mm3) objects.push_back(std::move(object));
+  }
+  std::ranges::stable_sort(objects, std::greater{}, &MetalObject::volume);
+  return objects;
+}
+
+std::vector<MetalObject> find_metal(Volume& ct, Job& job) {
+  MetalSearch search(ct.header());
+  for_each_slab(ct, SlabOverlap::none, job, "Looking for metal", [&](const Slab& slab) { search.add(slab); });
+  return search.objects(job);
+}
+
+void warn_of_metal(const std::vector<MetalObject>& metal, Feedback& feedback) {
+  if (metal.empty()) return;
+  constexpr size_t most_named = 4;
+  std::vector<std::string> places;
+  for (size_t i = 0; i < std::min(metal.size(), most_named); ++i) {
+    const Vec3d centre = metal[i].centre;
+    places.push_back(fmt::format("{:.2f} ml at {},{},{}", metal[i].volume / 1000, std::lround(centre.x),
+                                 std::lround(centre.y), std::lround(centre.z)));
+  }
+  if (metal.size() > most_named) places.push_back(fmt::format("and {} more", metal.size() - most_named));
+  feedback.warn(
+      fmt::format("There is metal in the scan: {} (LPS, mm). Its streaks can join what is apart and cut what "
+                  "is whole, so "
+                  "check the result in those slices.",
+                  fmt::join(places, "; ")));
+}
+
+}  // namespace kigata

@@ -1,0 +1,284 @@
+// What lies round a patient is told from the patient by shape and by covering, since its density is no guide:
+// - Bone is covered by flesh. Something as dense that lies bare to the air is equipment.
+// - A trunk, a head or a limb is thick. It survives an opening by a disc, and a table's shell, a blanket or a
+//   cable does not.
+// - Of the thin things that touch a thick one, an ear or a nose is short, and a finger holds bone. What is
+//   long and holds none is equipment.
+// Discs and holes are taken in axial slices, along which tables run and in which the body encloses its lungs.
+// So neither the thickness of the slices nor their tilt matters.
+#include "host/methods/segment/body.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "host/base/feedback/errors.h"
+#include "host/geometry/primitives/box.h"
+#include "host/geometry/volume/tissue_levels.h"
+#include "host/methods/masks/components.h"
+#include "host/methods/masks/masks.h"
+#include "kernels/core/parallel.h"
+
+namespace kigata {
+namespace {
+
+/// Above flesh with its noise, and below the carbon fibre and glass fibre of tables and headrests.
+constexpr double hard_hounsfield = 200;
+
+/// The disc of the opening is wider than shells and cables are thick, and narrower than an adult's finger.
+constexpr double core_radius_mm = 6;
+
+/// A scanner blurs an edge over about this width.
+constexpr double edge_blur_mm = 2;
+
+/// A table with a patient all along it still has half its surface bare. Ribs beside a lung that the field of
+/// view cuts open have about a quarter.
+constexpr double bare_share_of_equipment = 0.4;
+
+/// Anything hard and bare that is shorter is taken for cartilage, or a sharp kernel's overshoot at the skin.
+constexpr double shortest_equipment_mm = 20;
+
+/// Longer than any ear.
+constexpr double longest_appendage_mm = 100;
+
+/// A finger is about a fifth bone.
+constexpr double bone_share_of_limb = 0.02;
+
+/// A slab that is wider and thinner than this, and holds no bone, is a table top or a pad.
+constexpr double slab_width_mm = 150;
+constexpr double slab_thickness_mm = 30;
+
+/// A thick piece without bone, wholly in view, is of the patient only with this share of the largest.
+constexpr double least_share_of_largest = 0.1;
+
+/// A connected piece of a mask.
+struct BodyPiece {
+  double voxels = 0;
+  double bone_voxels = 0;
+  Box box;  ///< Of its voxels' indices.
+
+  bool holds_bone() const { return bone_voxels >= bone_share_of_limb * voxels; }
+};
+
+/// The steps of the search, on masks whose slices are axial.
+class BodySearch {
+ public:
+  BodySearch(GridSize size, Vec3d spacing, Job& job)
+      : size_(size),
+        spacing_(spacing),
+        in_slice_{spacing.x, spacing.y, HUGE_VAL},
+        pixel_(std::max(spacing.x, spacing.y)),
+        job_(job),
+        bone_(BitMask::empty(size)) {}
+
+  /// `matter` is all that is denser than air, and `hard` all that is denser than flesh.
+  BitMask find(const BitMask& matter, const BitMask& hard) {
+    const BitMask equipment = sort_out_hard(matter, hard);
+    BitMask rest = matter.clone();
+    rest -= dilated(equipment, pixel_, in_slice_, job_);
+    BitMask body = filled(with_appendages(patient_among(thick_parts(rest)), rest));
+    if (!is_specimen(body, equipment)) return body;
+    job_.feedback.warn(
+        "The largest hard object is not covered by soft tissue, as in a dry bone, a phantom or a cast. It "
+        "was "
+        "taken for the body, with all that touches it.");
+    body |= hardest_piece(matter, hard);
+    return filled(body);
+  }
+
+ private:
+  BitMask filled(const BitMask& mask) const { return holes_filled(mask, Connectivity::edges_in_slice, job_); }
+
+  std::vector<BodyPiece> describe(const MaskComponents& components) const {
+    const std::vector<uint64_t> bone = component_overlaps(components, bone_);
+    std::vector<BodyPiece> pieces(components.count);
+    for (size_t i = 0; i < components.runs.size(); ++i) {
+      const Run run = components.runs[i];
+      const Vec3d first = Vec3<uint16_t>{run.column, run.row, run.slice}.as<double>();
+      BodyPiece& piece = pieces[components.labels[i]];
+      piece.voxels += run.length;
+      piece.bone_voxels = static_cast<double>(bone[components.labels[i]]);
+      piece.box = piece.box.with(first).with(first + Vec3d{run.length - 1.0, 0, 0});
+    }
+    return pieces;
+  }
+
+  Vec3d extent_of(const BodyPiece& piece) const {
+    const Vec3d voxels = piece.box.high - piece.box.low + Vec3d{1, 1, 1};
+    return {voxels.x * spacing_.x, voxels.y * spacing_.y, voxels.z * spacing_.z};
+  }
+
+  /// The disc shrinks until something is left, for the sake of a small animal.
+  BitMask thick_parts(const BitMask& mask) const {
+    for (double radius = core_radius_mm;; radius /= 2) {
+      const BitMask inner = eroded(mask, radius, in_slice_, job_);
+      if (radius < pixel_ || count_voxels(inner) > 0) return dilated(inner, radius, in_slice_, job_);
+    }
+  }
+
+  /// Notes the covered pieces of `hard` as bone, and returns the bare ones.
+  BitMask sort_out_hard(const BitMask& matter, const BitMask& hard) {
+    // The foam in a table's thin shell counts as air, and the gas in a body does not.
+    BitMask not_air = filled(thick_parts(matter));
+    not_air |= matter;
+    BitMask surface = hard.clone();
+    surface -= eroded(hard, pixel_, in_slice_, job_);
+    BitMask bare = surface.clone();
+    bare -= eroded(not_air, std::max(edge_blur_mm, 2 * pixel_), in_slice_, job_);
+
+    const MaskComponents components = find_components(hard, Connectivity::corners, job_);
+    const std::vector<uint64_t> surfaces = component_overlaps(components, surface);
+    const std::vector<uint64_t> bare_surfaces = component_overlaps(components, bare);
+    const std::vector<BodyPiece> pieces = describe(components);
+    const auto is_bare = [&](uint32_t i) {
+      return static_cast<double>(bare_surfaces[i]) >
+             bare_share_of_equipment * static_cast<double>(surfaces[i]);
+    };
+    bone_ = select_components(components, size_, [&](uint32_t i) { return !is_bare(i); });
+    return select_components(components, size_, [&](uint32_t i) {
+      return is_bare(i) && length(extent_of(pieces[i])) >= shortest_equipment_mm;
+    });
+  }
+
+  bool is_slab(const BodyPiece& piece) const {
+    const Vec3d extent = extent_of(piece);
+    const double width = std::hypot(extent.x, extent.y);
+    const double section = piece.voxels * spacing_.x * spacing_.y * spacing_.z / extent.z;
+    return !piece.holds_bone() && width > slab_width_mm && section / width < slab_thickness_mm;
+  }
+
+  /// The thick pieces that are the patient's. One that the field of view cuts may be the edge of the other
+  /// leg.
+  BitMask patient_among(const BitMask& thick) const {
+    const MaskComponents components = find_components(thick, Connectivity::faces, job_);
+    const std::vector<BodyPiece> pieces = describe(components);
+    double most_voxels = 0;
+    for (const BodyPiece& piece : pieces)
+      most_voxels = std::max(most_voxels, is_slab(piece) ? 0 : piece.voxels);
+    return select_components(components, size_, [&](uint32_t i) {
+      const BodyPiece& piece = pieces[i];
+      if (most_voxels == 0) return true;
+      const bool is_cut = piece.box.low.x == 0 || piece.box.high.x == size_.x - 1;
+      return !is_slab(piece) &&
+             (piece.holds_bone() || is_cut || piece.voxels >= least_share_of_largest * most_voxels);
+    });
+  }
+
+  BitMask with_appendages(const BitMask& thick, const BitMask& matter) const {
+    const BitMask core = filled(thick);
+    // An opening leaves slivers all over the skin. They would join an ear to the table.
+    const double sliver = std::max(edge_blur_mm, 1.5 * pixel_);
+    BitMask thin = matter.clone();
+    thin -= dilated(core, sliver, in_slice_, job_);
+    const MaskComponents components = find_components(thin, Connectivity::corners, job_);
+    const std::vector<BodyPiece> pieces = describe(components);
+    const BitMask equipment = select_components(components, size_, [&](uint32_t i) {
+      return !pieces[i].holds_bone() && length(extent_of(pieces[i])) > longest_appendage_mm;
+    });
+
+    BitMask body = matter.clone();
+    body -= dilated(equipment, sliver + pixel_, in_slice_, job_);
+    body |= core;
+    return components_touching(body, core, Connectivity::faces, job_);
+  }
+
+  /// Whether what was taken for equipment is the subject: there is nothing else, or it encloses what there
+  /// is and is larger.
+  bool is_specimen(const BitMask& body, const BitMask& equipment) const {
+    const uint64_t voxels = count_voxels(body);
+    if (count_voxels(equipment) <= voxels) return false;
+    BitMask enclosed = filled(equipment);
+    enclosed &= body;
+    return 2 * count_voxels(enclosed) >= voxels;
+  }
+
+  BitMask hardest_piece(const BitMask& matter, const BitMask& hard) const {
+    const MaskComponents components = find_components(matter, Connectivity::faces, job_);
+    const std::vector<uint64_t> hard_voxels = component_overlaps(components, hard);
+    const auto hardest = std::ranges::max_element(hard_voxels) - hard_voxels.begin();
+    return select_components(components, size_, [&](uint32_t i) { return i == hardest; });
+  }
+
+  GridSize size_;
+  Vec3d spacing_, in_slice_;
+  double pixel_;
+  Job& job_;
+  BitMask bone_;
+};
+
+/// The grid's axes, in the order that puts the one nearest to left-right first and head-foot last.
+AxisOrder axial_order(const Geometry& geometry) {
+  const Vec3<Vec3d> axes{normalized(geometry.column_step), normalized(geometry.row_step),
+                         normalized(geometry.mean_slice_step())};
+  AxisOrder order{0, 1, 2};
+  std::ranges::stable_sort(order, {}, [&](int axis) { return std::abs(axes[axis].z); });
+  if (std::abs(axes[order[1]].x) > std::abs(axes[order[0]].x)) std::swap(order[0], order[1]);
+  return order;
+}
+
+/// A CT in which everything outside a mask is air.
+class MaskedCt final : public Volume {
+ public:
+  MaskedCt(VolumePtr source, const BitMask& kept)
+      : Volume(source->header()), source_(std::move(source)), cleared_(runs_of(complement(kept.clone()))) {}
+
+  void read(uint32_t first, std::span<std::byte> slices) override {
+    source_->read(first, slices);
+    const GridSize size = geometry().size;
+    visit_voxel_type(header().type, [&](auto zero) {
+      using T = decltype(zero);
+      const auto air = static_cast<T>(std::clamp<double>(
+          header().rescale.stored(-1000), std::numeric_limits<T>::lowest(), std::numeric_limits<T>::max()));
+      const std::span<T> voxels = writable_voxels_as<T>(slices);
+      parallel_tasks(voxels.size() / size.slice_voxels(), [&](size_t i) {
+        for (const Run run : std::ranges::equal_range(cleared_, first + i, {}, &Run::slice))
+          std::fill_n(&voxels[(i * size.y + run.row) * size.x + run.column], run.length, air);
+      });
+    });
+  }
+
+  bool is_sequential() const override { return source_->is_sequential(); }
+
+ private:
+  VolumePtr source_;
+  Runs cleared_;
+};
+
+BitMask body_within(const BitMask& matter, Volume& ct, Job& job) {
+  const AxisOrder order = axial_order(ct.geometry());
+  const Vec3d spacing = voxel_spacing(ct.geometry());
+  const BitMask axial = transposed(matter, order);
+  const BitMask body =
+      BodySearch(axial.size, {spacing[order[0]], spacing[order[1]], spacing[order[2]]}, job)
+          .find(axial, transposed(threshold_mask(ct, {hard_hounsfield, HUGE_VAL}, job), order));
+  if (count_voxels(body) == 0)
+    throw InputError("it shows no body: nearly all of it is air. Check that it is the right series.");
+  AxisOrder back{};
+  for (int axis = 0; axis < 3; ++axis)
+    back.at(static_cast<size_t>(order.at(static_cast<size_t>(axis)))) = axis;
+  return transposed(body, back);
+}
+
+}  // namespace
+
+BitMask find_body(Volume& ct, Job& job) {
+  return body_within(threshold_mask(ct, {skin_hounsfield, HUGE_VAL}, job), ct, job);
+}
+
+VolumePtr without_table(const VolumePtr& ct, Job& job) {
+  const BitMask matter = threshold_mask(*ct, {skin_hounsfield, HUGE_VAL}, job);
+  const BitMask body = body_within(matter, *ct, job);
+  constexpr double margin_in_voxels = 2;
+  BitMask kept = dilated(body, margin_in_voxels, {1, 1, 1}, job);
+  kept -= matter;
+  kept |= body;
+  return std::make_shared<MaskedCt>(ct, kept);
+}
+
+}  // namespace kigata
