@@ -21,6 +21,13 @@ inline constexpr float window_weight = 14 * 14 * 14;
 /// The mean of the squared offset along one axis of the window.
 inline constexpr float window_variance = 22.0F / 14;
 
+// Unrolled, these loops need more registers than a GPU's thread has.
+#ifdef __CUDA_ARCH__
+#define KIGATA_UNROLL_ON_CPU _Pragma("unroll 1")
+#else
+#define KIGATA_UNROLL_ON_CPU KIGATA_UNROLL
+#endif
+
 struct FilterVoxel {
   DeviceView<const int16_t> values;
   Vec3<int> size;
@@ -50,27 +57,27 @@ struct FilterVoxel {
 
   KIGATA_HD void measure_window(Vec3<int> centre, SymmetricTensor& structure,
                                 SymmetricTensor& hessian) const {
-    for (int z = -window_reach; z <= window_reach; ++z) {
-      for (int y = -window_reach; y <= window_reach; ++y) {
-        const Vec3<int> at = centre + Vec3<int>{0, y, z};
-        const size_t row = row_start(at.y, at.z);
-        const size_t next_row = row_start(at.y + 1, at.z), last_row = row_start(at.y - 1, at.z);
-        const size_t above = row_start(at.y, at.z + 1), below = row_start(at.y, at.z - 1);
-        KIGATA_UNROLL
-        for (int x = -window_reach; x <= window_reach; ++x) {
-          const size_t column = within(at.x + x, size.x);
-          const Vec3f g =
-              Vec3<int>{difference(row + within(at.x + x + 1, size.x), row + within(at.x + x - 1, size.x)),
-                        difference(next_row + column, last_row + column),
-                        difference(above + column, below + column)}
-                  .as<float>();
-          const Vec3f w = g * static_cast<float>(weight(x) * weight(y) * weight(z));
-          const Vec3f d = Vec3<int>{x, y, z}.as<float>();
-          structure.diagonal += {w.x * g.x, w.y * g.y, w.z * g.z};
-          structure.mixed += {w.y * g.z, w.z * g.x, w.x * g.y};
-          hessian.diagonal += {w.x * d.x, w.y * d.y, w.z * d.z};
-          hessian.mixed += {w.y * d.z + w.z * d.y, w.z * d.x + w.x * d.z, w.x * d.y + w.y * d.x};
-        }
+    constexpr int side = 2 * window_reach + 1;
+    for (int line = 0; line < side * side; ++line) {
+      const int y = line % side - window_reach, z = line / side - window_reach;
+      const Vec3<int> at = centre + Vec3<int>{0, y, z};
+      const size_t row = row_start(at.y, at.z);
+      const size_t next_row = row_start(at.y + 1, at.z), last_row = row_start(at.y - 1, at.z);
+      const size_t above = row_start(at.y, at.z + 1), below = row_start(at.y, at.z - 1);
+      KIGATA_UNROLL_ON_CPU
+      for (int x = -window_reach; x <= window_reach; ++x) {
+        const size_t column = within(at.x + x, size.x);
+        const Vec3f g =
+            Vec3<int>{difference(row + within(at.x + x + 1, size.x), row + within(at.x + x - 1, size.x)),
+                      difference(next_row + column, last_row + column),
+                      difference(above + column, below + column)}
+                .as<float>();
+        const Vec3f w = g * static_cast<float>(weight(x) * weight(y) * weight(z));
+        const Vec3f d = Vec3<int>{x, y, z}.as<float>();
+        structure.diagonal += {w.x * g.x, w.y * g.y, w.z * g.z};
+        structure.mixed += {w.y * g.z, w.z * g.x, w.x * g.y};
+        hessian.diagonal += {w.x * d.x, w.y * d.y, w.z * d.z};
+        hessian.mixed += {w.y * d.z + w.z * d.y, w.z * d.x + w.x * d.z, w.x * d.y + w.y * d.x};
       }
     }
     structure = {structure.diagonal / (4 * window_weight), structure.mixed / (4 * window_weight)};
@@ -89,7 +96,7 @@ struct FilterVoxel {
     Vec3<int> normal = neighbour_step(0);
     float most = hessian.along(normal), least = most;
     int ridge = 0;
-    KIGATA_UNROLL
+    KIGATA_UNROLL_ON_CPU
     for (int line = 0; line < neighbour_lines; ++line) {
       const Vec3<int> step = neighbour_step(line);
       const float curvature = hessian.along(step);
