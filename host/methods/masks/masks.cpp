@@ -175,18 +175,22 @@ VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin) {
   return {{first.x, first.y, first.z}, {sides.x, sides.y, sides.z}};
 }
 
+AxisOrder inverse_of(AxisOrder order) {
+  const auto place_of = [&](int axis) {
+    return static_cast<int>(std::ranges::find(order, axis) - order.begin());
+  };
+  return {place_of(0), place_of(1), place_of(2)};
+}
+
 BitMask transposed(const BitMask& mask, AxisOrder order) {
   if (order == AxisOrder{0, 1, 2}) return mask.clone();
   const Vec3<uint32_t> sides{mask.size.x, mask.size.y, mask.size.z};
   BitMask result = BitMask::empty({sides[order[0]], sides[order[1]], sides[order[2]]});
-  const auto new_axis = [&](int axis) {
-    return static_cast<int>(std::ranges::find(order, axis) - order.begin());
-  };
-  const Vec3<int> from{new_axis(0), new_axis(1), new_axis(2)};
+  const AxisOrder from = inverse_of(order);
   parallel_tasks(result.size.z, [&](size_t slice) {
     for (Vec3<uint32_t> to{0, 0, static_cast<uint32_t>(slice)}; to.y < result.size.y; ++to.y) {
       for (to.x = 0; to.x < result.size.x; ++to.x) {
-        if (mask.contains(to[from.x], to[from.y], to[from.z])) result.insert(to.x, to.y, to.z);
+        if (mask.contains(to[from[0]], to[from[1]], to[from[2]])) result.insert(to.x, to.y, to.z);
       }
     }
   });

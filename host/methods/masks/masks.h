@@ -58,6 +58,9 @@ VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin);
 /// For each axis of a new grid, the axis of the old one that it was: 0 for x, 1 for y and 2 for z.
 using AxisOrder = std::array<int, 3>;
 
+/// The order that undoes `order`.
+AxisOrder inverse_of(AxisOrder order);
+
 BitMask transposed(const BitMask& mask, AxisOrder order);
 
 /// The part of `mask` in `box`, which must lie within it.

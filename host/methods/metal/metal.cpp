@@ -29,8 +29,9 @@ constexpr double above_enamel_hounsfield = 5000;  ///< Even with a sharp kernel'
 /// Enamel is at most 2.5 mm thick, so no ball of this radius fits in it.
 constexpr double beyond_enamel_radius_mm = 1.5;
 
-/// A steep region is saturated in at least this share of what is denser than bone.
-constexpr double steep_share = 0.6;
+/// A steep region is saturated in at least this share of what is denser than bone. A blurred plate
+/// of steel reaches about 0.85, and enamel under a sharp kernel about 0.6.
+constexpr double steep_share = 0.75;
 
 /// Less than this is a speck of noise or a clip, which casts no streak worth a warning.
 constexpr double least_metal_mm3 = 8;
@@ -144,7 +145,9 @@ std::vector<MetalObject> MetalSearch::objects(Job& job) const {
   BitMask certain = eroded(saturated, beyond_enamel_radius_mm, spacing, job);
   certain |= steep_regions(bit_mask_of(found_.dense, box), saturated, job);
   certain |= bit_mask_of(found_.extreme, box);
-  const BitMask metal = components_touching(saturated, certain, Connectivity::corners, job);
+  // A filling does not make metal of all the saturated enamel that it touches.
+  BitMask metal = dilated(certain, beyond_enamel_radius_mm, spacing, job);
+  metal &= saturated;
 
   const MaskComponents groups =
       find_components(dilated(metal, joining_radius_mm, spacing, job), Connectivity::corners, job);

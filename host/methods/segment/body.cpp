@@ -12,9 +12,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
-#include <memory>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -23,7 +20,6 @@
 #include "host/geometry/volume/tissue_levels.h"
 #include "host/methods/masks/components.h"
 #include "host/methods/masks/masks.h"
-#include "kernels/core/parallel.h"
 
 namespace kigata {
 namespace {
@@ -47,6 +43,13 @@ constexpr double shortest_equipment_mm = 20;
 /// Longer than any ear.
 constexpr double longest_appendage_mm = 100;
 
+/// A breathing tube is hard and bare for longer than this, and a row of bared teeth is not.
+constexpr double shortest_tube_mm = 60;
+constexpr double hard_share_of_tube = 0.2;
+
+/// Gas under the skin has thick flesh round most of it. The air under a blanket or over a table has half.
+constexpr double thick_share_round_gas = 0.6;
+
 /// A finger is about a fifth bone.
 constexpr double bone_share_of_limb = 0.02;
 
@@ -61,10 +64,21 @@ constexpr double least_share_of_largest = 0.1;
 struct BodyPiece {
   double voxels = 0;
   double bone_voxels = 0;
-  Box box;  ///< Of its voxels' indices.
+  double bare_voxels = 0;  ///< Hard, and near the open air.
+  Box box;                 ///< Of its voxels' indices.
 
-  bool holds_bone() const { return bone_voxels >= bone_share_of_limb * voxels; }
+  bool holds_bone() const { return bone_voxels >= bone_share_of_limb * voxels && bone_voxels > bare_voxels; }
 };
+
+/// Each row from its first voxel to its last.
+BitMask spanned_along_rows(const BitMask& mask) {
+  Runs spans;
+  for (const Run run : runs_of(mask)) {
+    if (spans.empty() || spans.back().row != run.row || spans.back().slice != run.slice) spans.push_back(run);
+    spans.back().length = static_cast<uint16_t>(run.column + run.length - spans.back().column);
+  }
+  return bit_mask_of(spans, mask.size);
+}
 
 /// The steps of the search, on masks whose slices are axial.
 class BodySearch {
@@ -75,13 +89,15 @@ class BodySearch {
         in_slice_{spacing.x, spacing.y, HUGE_VAL},
         pixel_(std::max(spacing.x, spacing.y)),
         job_(job),
-        bone_(BitMask::empty(size)) {}
+        bone_(BitMask::empty(size)),
+        bare_(BitMask::empty(size)) {}
 
   /// `matter` is all that is denser than air, and `hard` all that is denser than flesh.
   BitMask find(const BitMask& matter, const BitMask& hard) {
     const BitMask equipment = sort_out_hard(matter, hard);
     BitMask rest = matter.clone();
     rest -= dilated(equipment, pixel_, in_slice_, job_);
+    rest |= pockets_of_gas(rest);
     BitMask body = filled(with_appendages(patient_among(thick_parts(rest)), rest));
     if (!is_specimen(body, equipment)) return body;
     job_.feedback.warn(
@@ -97,13 +113,15 @@ class BodySearch {
 
   std::vector<BodyPiece> describe(const MaskComponents& components) const {
     const std::vector<uint64_t> bone = component_overlaps(components, bone_);
+    const std::vector<uint64_t> bare = component_overlaps(components, bare_);
     std::vector<BodyPiece> pieces(components.count);
+    for (size_t i = 0; i < pieces.size(); ++i)
+      pieces[i] = {.bone_voxels = static_cast<double>(bone[i]), .bare_voxels = static_cast<double>(bare[i])};
     for (size_t i = 0; i < components.runs.size(); ++i) {
       const Run run = components.runs[i];
       const Vec3d first = Vec3<uint16_t>{run.column, run.row, run.slice}.as<double>();
       BodyPiece& piece = pieces[components.labels[i]];
       piece.voxels += run.length;
-      piece.bone_voxels = static_cast<double>(bone[components.labels[i]]);
       piece.box = piece.box.with(first).with(first + Vec3d{run.length - 1.0, 0, 0});
     }
     return pieces;
@@ -112,6 +130,12 @@ class BodySearch {
   Vec3d extent_of(const BodyPiece& piece) const {
     const Vec3d voxels = piece.box.high - piece.box.low + Vec3d{1, 1, 1};
     return {voxels.x * spacing_.x, voxels.y * spacing_.y, voxels.z * spacing_.z};
+  }
+
+  BitMask rim_of(const BitMask& mask) const {
+    BitMask rim = mask.clone();
+    rim -= eroded(mask, pixel_, in_slice_, job_);
+    return rim;
   }
 
   /// The disc shrinks until something is left, for the sake of a small animal.
@@ -127,10 +151,11 @@ class BodySearch {
     // The foam in a table's thin shell counts as air, and the gas in a body does not.
     BitMask not_air = filled(thick_parts(matter));
     not_air |= matter;
-    BitMask surface = hard.clone();
-    surface -= eroded(hard, pixel_, in_slice_, job_);
+    bare_ = hard.clone();
+    bare_ -= eroded(not_air, std::max(edge_blur_mm, 2 * pixel_), in_slice_, job_);
+    const BitMask surface = rim_of(hard);
     BitMask bare = surface.clone();
-    bare -= eroded(not_air, std::max(edge_blur_mm, 2 * pixel_), in_slice_, job_);
+    bare &= bare_;
 
     const MaskComponents components = find_components(hard, Connectivity::corners, job_);
     const std::vector<uint64_t> surfaces = component_overlaps(components, surface);
@@ -141,9 +166,40 @@ class BodySearch {
              bare_share_of_equipment * static_cast<double>(surfaces[i]);
     };
     bone_ = select_components(components, size_, [&](uint32_t i) { return !is_bare(i); });
+    bone_ -= bare_;
     return select_components(components, size_, [&](uint32_t i) {
       return is_bare(i) && length(extent_of(pieces[i])) >= shortest_equipment_mm;
     });
+  }
+
+  /// Gas in the stomach or the bowel may lie under a wall that is thin and long, which is no blanket.
+  BitMask pockets_of_gas(const BitMask& matter) const {
+    BitMask holes = filled(matter);
+    holes -= matter;
+    const MaskComponents components = find_components(holes, Connectivity::edges_in_slice, job_);
+    BitMask rim = rim_of(holes);
+    const std::vector<uint64_t> rims = component_overlaps(components, rim);
+    rim &= dilated(thick_parts(matter), sliver(), in_slice_, job_);
+    const std::vector<uint64_t> thick_rims = component_overlaps(components, rim);
+    // Both walls of a mere slit, as between the back and a mattress, are near the thick one.
+    const std::vector<uint64_t> middles =
+        component_overlaps(components, eroded(holes, sliver(), in_slice_, job_));
+    return select_components(components, size_, [&](uint32_t i) {
+      return middles[i] > 0 &&
+             static_cast<double>(thick_rims[i]) >= thick_share_round_gas * static_cast<double>(rims[i]);
+    });
+  }
+
+  /// The middles of the discs that fit in both `thick` and the field of view.
+  BitMask whole_discs(const BitMask& thick) const {
+    BitMask inner = thick.clone();
+    for (uint32_t z = 0; z < size_.z; ++z) {
+      for (uint32_t y = 0; y < size_.y; ++y) {
+        for (const uint32_t x : {0U, size_.x - 1}) inner.erase(x, y, z);
+      }
+      for (const uint32_t y : {0U, size_.y - 1}) std::fill_n(inner.row(y, z), inner.layout().row_words(), 0);
+    }
+    return eroded(inner, core_radius_mm, in_slice_, job_);
   }
 
   bool is_slab(const BodyPiece& piece) const {
@@ -153,47 +209,61 @@ class BodySearch {
     return !piece.holds_bone() && width > slab_width_mm && section / width < slab_thickness_mm;
   }
 
-  /// The thick pieces that are the patient's. One that the field of view cuts may be the edge of the other
-  /// leg.
+  /// The thick pieces that are the patient's. One that a side of the field of view cuts may be the edge of
+  /// the other leg, but the edge of a table is cut there too: so its thickness must be seen.
   BitMask patient_among(const BitMask& thick) const {
     const MaskComponents components = find_components(thick, Connectivity::faces, job_);
     const std::vector<BodyPiece> pieces = describe(components);
+    const std::vector<uint64_t> discs = component_overlaps(components, whole_discs(thick));
+    const auto is_candidate = [&](uint32_t i) { return discs[i] > 0 && !is_slab(pieces[i]); };
     double most_voxels = 0;
-    for (const BodyPiece& piece : pieces)
-      most_voxels = std::max(most_voxels, is_slab(piece) ? 0 : piece.voxels);
+    for (uint32_t i = 0; i < components.count; ++i)
+      most_voxels = std::max(most_voxels, is_candidate(i) ? pieces[i].voxels : 0);
+    if (most_voxels == 0) return thick.clone();
     return select_components(components, size_, [&](uint32_t i) {
       const BodyPiece& piece = pieces[i];
-      if (most_voxels == 0) return true;
       const bool is_cut = piece.box.low.x == 0 || piece.box.high.x == size_.x - 1;
-      return !is_slab(piece) &&
+      return is_candidate(i) &&
              (piece.holds_bone() || is_cut || piece.voxels >= least_share_of_largest * most_voxels);
     });
   }
 
+  /// Whether a thin piece is no part of the patient. Of one that only grazes the left or right side of the
+  /// field of view, the thickness is unknown.
+  bool is_thin_equipment(const BodyPiece& piece) const {
+    const double from_side = std::min(piece.box.high.x, size_.x - 1 - piece.box.low.x) * spacing_.x;
+    if (piece.holds_bone() || from_side < 2 * core_radius_mm) return false;
+    const bool is_hard = piece.bare_voxels > hard_share_of_tube * piece.voxels;
+    return length(extent_of(piece)) > (is_hard ? shortest_tube_mm : longest_appendage_mm);
+  }
+
+  /// An opening leaves slivers this thin all over the skin.
+  double sliver() const { return std::max(edge_blur_mm, 1.5 * pixel_); }
+
   BitMask with_appendages(const BitMask& thick, const BitMask& matter) const {
     const BitMask core = filled(thick);
-    // An opening leaves slivers all over the skin. They would join an ear to the table.
-    const double sliver = std::max(edge_blur_mm, 1.5 * pixel_);
+    // Slivers would join an ear to the table.
     BitMask thin = matter.clone();
-    thin -= dilated(core, sliver, in_slice_, job_);
+    thin -= dilated(core, sliver(), in_slice_, job_);
     const MaskComponents components = find_components(thin, Connectivity::corners, job_);
     const std::vector<BodyPiece> pieces = describe(components);
-    const BitMask equipment = select_components(components, size_, [&](uint32_t i) {
-      return !pieces[i].holds_bone() && length(extent_of(pieces[i])) > longest_appendage_mm;
-    });
+    const BitMask equipment =
+        select_components(components, size_, [&](uint32_t i) { return is_thin_equipment(pieces[i]); });
 
     BitMask body = matter.clone();
-    body -= dilated(equipment, sliver + pixel_, in_slice_, job_);
+    body -= dilated(equipment, sliver() + pixel_, in_slice_, job_);
     body |= core;
     return components_touching(body, core, Connectivity::faces, job_);
   }
 
-  /// Whether what was taken for equipment is the subject: there is nothing else, or it encloses what there
-  /// is and is larger.
+  /// Whether what was taken for equipment is the subject: it is larger than the rest, and lies on all four
+  /// sides of most of that. A table or a headrest is open at the front.
   bool is_specimen(const BitMask& body, const BitMask& equipment) const {
     const uint64_t voxels = count_voxels(body);
     if (count_voxels(equipment) <= voxels) return false;
-    BitMask enclosed = filled(equipment);
+    constexpr AxisOrder swapped{1, 0, 2};
+    BitMask enclosed = spanned_along_rows(equipment);
+    enclosed &= transposed(spanned_along_rows(transposed(equipment, swapped)), swapped);
     enclosed &= body;
     return 2 * count_voxels(enclosed) >= voxels;
   }
@@ -209,7 +279,7 @@ class BodySearch {
   Vec3d spacing_, in_slice_;
   double pixel_;
   Job& job_;
-  BitMask bone_;
+  BitMask bone_, bare_;
 };
 
 /// The grid's axes, in the order that puts the one nearest to left-right first and head-foot last.
@@ -222,63 +292,20 @@ AxisOrder axial_order(const Geometry& geometry) {
   return order;
 }
 
-/// A CT in which everything outside a mask is air.
-class MaskedCt final : public Volume {
- public:
-  MaskedCt(VolumePtr source, const BitMask& kept)
-      : Volume(source->header()), source_(std::move(source)), cleared_(runs_of(complement(kept.clone()))) {}
-
-  void read(uint32_t first, std::span<std::byte> slices) override {
-    source_->read(first, slices);
-    const GridSize size = geometry().size;
-    visit_voxel_type(header().type, [&](auto zero) {
-      using T = decltype(zero);
-      const auto air = static_cast<T>(std::clamp<double>(
-          header().rescale.stored(-1000), std::numeric_limits<T>::lowest(), std::numeric_limits<T>::max()));
-      const std::span<T> voxels = writable_voxels_as<T>(slices);
-      parallel_tasks(voxels.size() / size.slice_voxels(), [&](size_t i) {
-        for (const Run run : std::ranges::equal_range(cleared_, first + i, {}, &Run::slice))
-          std::fill_n(&voxels[(i * size.y + run.row) * size.x + run.column], run.length, air);
-      });
-    });
-  }
-
-  bool is_sequential() const override { return source_->is_sequential(); }
-
- private:
-  VolumePtr source_;
-  Runs cleared_;
-};
-
-BitMask body_within(const BitMask& matter, Volume& ct, Job& job) {
-  const AxisOrder order = axial_order(ct.geometry());
-  const Vec3d spacing = voxel_spacing(ct.geometry());
-  const BitMask axial = transposed(matter, order);
-  const BitMask body =
-      BodySearch(axial.size, {spacing[order[0]], spacing[order[1]], spacing[order[2]]}, job)
-          .find(axial, transposed(threshold_mask(ct, {hard_hounsfield, HUGE_VAL}, job), order));
-  if (count_voxels(body) == 0)
-    throw InputError("it shows no body: nearly all of it is air. Check that it is the right series.");
-  AxisOrder back{};
-  for (int axis = 0; axis < 3; ++axis)
-    back.at(static_cast<size_t>(order.at(static_cast<size_t>(axis)))) = axis;
-  return transposed(body, back);
-}
-
 }  // namespace
 
 BitMask find_body(Volume& ct, Job& job) {
-  return body_within(threshold_mask(ct, {skin_hounsfield, HUGE_VAL}, job), ct, job);
-}
-
-VolumePtr without_table(const VolumePtr& ct, Job& job) {
-  const BitMask matter = threshold_mask(*ct, {skin_hounsfield, HUGE_VAL}, job);
-  const BitMask body = body_within(matter, *ct, job);
-  constexpr double margin_in_voxels = 2;
-  BitMask kept = dilated(body, margin_in_voxels, {1, 1, 1}, job);
-  kept -= matter;
-  kept |= body;
-  return std::make_shared<MaskedCt>(ct, kept);
+  const AxisOrder order = axial_order(ct.geometry());
+  const auto axial_mask = [&](double least) {
+    return transposed(threshold_mask(ct, {least, HUGE_VAL}, job), order);
+  };
+  const Vec3d spacing = voxel_spacing(ct.geometry());
+  const BitMask matter = axial_mask(skin_hounsfield);
+  BodySearch search(matter.size, {spacing[order[0]], spacing[order[1]], spacing[order[2]]}, job);
+  const BitMask body = search.find(matter, axial_mask(hard_hounsfield));
+  if (count_voxels(body) == 0)
+    throw InputError("it shows no body: nearly all of it is air. Check that it is the right series.");
+  return transposed(body, inverse_of(order));
 }
 
 }  // namespace kigata
