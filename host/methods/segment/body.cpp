@@ -53,9 +53,10 @@ constexpr double thick_share_round_gas = 0.6;
 /// A finger is about a fifth bone.
 constexpr double bone_share_of_limb = 0.02;
 
-/// A slab that is wider and thinner than this, and holds no bone, is a table top or a pad.
-constexpr double slab_width_mm = 150;
-constexpr double slab_thickness_mm = 30;
+/// A solid table top or a pad may be as soft as flesh. It is thinner than this, lies level, holds no bone,
+/// and runs through the whole scan. Between two legs that lie on it, this width of it still shows.
+constexpr double thickest_pad_mm = 30;
+constexpr double narrowest_pad_mm = 40;
 
 /// A thick piece without bone, wholly in view, is of the patient only with this share of the largest.
 constexpr double least_share_of_largest = 0.1;
@@ -98,7 +99,10 @@ class BodySearch {
     BitMask rest = matter.clone();
     rest -= dilated(equipment, pixel_, in_slice_, job_);
     rest |= pockets_of_gas(rest);
-    BitMask body = filled(with_appendages(patient_among(thick_parts(rest)), rest));
+    const BitMask thick = patient_among(without_pads(thick_parts(rest)));
+    // The blur round a headrest, which reaches into the next slice, would join it to an ear that it touches.
+    rest -= dilated(dilated(equipment, sliver(), in_slice_, job_), 1, {HUGE_VAL, HUGE_VAL, 1}, job_);
+    BitMask body = filled(with_appendages(thick, rest));
     if (!is_specimen(body, equipment)) return body;
     job_.feedback.warn(
         "The largest hard object is not covered by soft tissue, as in a dry bone, a phantom or a cast. It "
@@ -202,11 +206,21 @@ class BodySearch {
     return eroded(inner, core_radius_mm, in_slice_, job_);
   }
 
-  bool is_slab(const BodyPiece& piece) const {
-    const Vec3d extent = extent_of(piece);
-    const double width = std::hypot(extent.x, extent.y);
-    const double section = piece.voxels * spacing_.x * spacing_.y * spacing_.z / extent.z;
-    return !piece.holds_bone() && width > slab_width_mm && section / width < slab_thickness_mm;
+  BitMask without_pads(BitMask thick) const {
+    const BitMask broad = opened(thick, thickest_pad_mm / 2, in_slice_, job_);
+    BitMask narrow = thick.clone();
+    narrow -= dilated(broad, sliver(), in_slice_, job_);
+    const MaskComponents components = find_components(narrow, Connectivity::faces, job_);
+    const std::vector<BodyPiece> pieces = describe(components);
+    BitMask pads = select_components(components, size_, [&](uint32_t i) {
+      const Vec3d extent = extent_of(pieces[i]);
+      return !pieces[i].holds_bone() && extent.x > std::max(narrowest_pad_mm, 2 * extent.y) &&
+             pieces[i].box.low.z == 0 && pieces[i].box.high.z == size_.z - 1;
+    });
+    pads = dilated(pads, sliver() + pixel_, in_slice_, job_);
+    pads -= broad;
+    thick -= pads;
+    return thick;
   }
 
   /// The thick pieces that are the patient's. One that a side of the field of view cuts may be the edge of
@@ -215,15 +229,14 @@ class BodySearch {
     const MaskComponents components = find_components(thick, Connectivity::faces, job_);
     const std::vector<BodyPiece> pieces = describe(components);
     const std::vector<uint64_t> discs = component_overlaps(components, whole_discs(thick));
-    const auto is_candidate = [&](uint32_t i) { return discs[i] > 0 && !is_slab(pieces[i]); };
     double most_voxels = 0;
     for (uint32_t i = 0; i < components.count; ++i)
-      most_voxels = std::max(most_voxels, is_candidate(i) ? pieces[i].voxels : 0);
+      most_voxels = std::max(most_voxels, discs[i] > 0 ? pieces[i].voxels : 0);
     if (most_voxels == 0) return thick.clone();
     return select_components(components, size_, [&](uint32_t i) {
       const BodyPiece& piece = pieces[i];
       const bool is_cut = piece.box.low.x == 0 || piece.box.high.x == size_.x - 1;
-      return is_candidate(i) &&
+      return discs[i] > 0 &&
              (piece.holds_bone() || is_cut || piece.voxels >= least_share_of_largest * most_voxels);
     });
   }
