@@ -26,6 +26,7 @@ Stage preview_stage();
 Stage convert_stage();
 Stage info_stage();
 Stage surface_stage();
+Stage segment_stage();
 Stage resample_stage();
 Stage devices_stage();
 Stage clean_stage();
