@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <optional>
 #include <random>
 #include <vector>
 
@@ -163,6 +165,30 @@ RC_GTEST_PROP(Masks, RunsAndCropsKeepTheVoxels, ()) {
   const GridSize size{1 + any_below(mask.size.x - first.x), mask.size.y - first.y, mask.size.z - first.z};
   RC_ASSERT(cropped(mask, {first, size}) ==
             mask_where(size, [&](Voxel v) { return holds(mask, v + Voxel{first.x, first.y, first.z}); }));
+}
+
+/// The expected figures are SimpleITK 2.5's, from ConnectedComponent, SignedMaurerDistanceMap and
+/// BinaryDilate on the same masks.
+TEST(Masks, AgreeWithSimpleItk) {
+  const auto scrambled = [](Voxel v) {
+    return 7 * v.x * v.x + 3 * v.y * v.y * v.y + 11 * v.z * v.z + v.x * v.y * v.z;
+  };
+  const BitMask tangle = mask_where({70, 45, 30}, [&](Voxel v) { return scrambled(v) % 101 < 14; });
+  Job job;
+  const auto count_largest_and_checksum = [&](Connectivity connectivity) {
+    const std::vector<uint64_t> sizes = component_sizes(find_components(tangle, connectivity, job));
+    uint64_t checksum = 0;
+    for (size_t label = 0; label < sizes.size(); ++label) checksum += label * sizes[label];
+    return std::vector<uint64_t>{sizes.size(), std::ranges::max(sizes), checksum};
+  };
+  EXPECT_THAT(count_largest_and_checksum(Connectivity::faces), testing::ElementsAre(7886, 25, 50802116));
+  EXPECT_THAT(count_largest_and_checksum(Connectivity::corners), testing::ElementsAre(697, 11412, 567034));
+
+  const BitMask specks = mask_where(tangle.size, [&](Voxel v) { return scrambled(v) % 4001 == 5; });
+  const HostBuffer<float> distances = squared_distances(specks, {0.7, 0.9, 2.5}, job);
+  EXPECT_NEAR(std::ranges::max(distances), 1005.86, 1e-3);
+  EXPECT_NEAR(std::accumulate(distances.begin(), distances.end(), 0.0) / (70 * 45 * 30), 157.65246, 1e-4);
+  EXPECT_EQ(count_voxels(dilated(specks, 2.5, {1, 1, 1}, job)), 1920U);
 }
 
 TEST(Masks, ThreadsThatRaceToJoinRunsGiveTheSameComponents) {
