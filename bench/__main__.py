@@ -3,7 +3,7 @@
 import argparse
 
 from bench import harness
-from bench.pipeline import batch, glasses, large, lattice, legs, limbs, sculpt, server, simplify, surface, tiff
+from bench.pipeline import batch, glasses, large, lattice, legs, limbs, sculpt, segment, server, simplify, surface, tiff
 
 TABLES = {
     "extract": surface.extraction,
@@ -11,6 +11,7 @@ TABLES = {
     "dicom": surface.dicom_to_stl,
     "tiff": tiff.stack_to_mesh,
     "large": large.streaming,
+    "segment": segment.against_simpleitk,
     "simplify": simplify.simplification,
     "legs": legs.speed,
     "limbs": limbs.against_release,
