@@ -38,33 +38,47 @@ KIGATA_HD inline bool is_hidden(Parabola left, Parabola middle, Parabola right, 
   return (a + b) * (middle.height - squared_step * a * b) >= b * left.height + a * right.height;
 }
 
+/// Lists the parabolas that are lowest somewhere, and returns their number.
+template <class Line, class Envelope>
+KIGATA_HD uint32_t build_envelope(Line line, uint32_t count, double squared_step, Envelope envelope) {
+  uint32_t size = 0;
+  // Copies of the last two in the list, which saves waiting for memory.
+  Parabola before{};
+  Parabola last{};
+  float place = 0;
+  for (uint32_t i = 0; i < count; ++i, place += 1) {
+    const Parabola next{place, line[i]};
+    if (next.height == no_distance) continue;
+    // Within a stretch of the mask, only the ends can be nearest to anything else.
+    if (next.height == 0 && i > 0 && i + 1 < count && line[i - 1] == 0 && line[i + 1] == 0) continue;
+    while (size >= 2 && is_hidden(before, last, next, squared_step)) {
+      last = before;
+      if (--size >= 2) before = envelope[size - 2];
+    }
+    envelope[size++] = next;
+    before = last;
+    last = next;
+  }
+  return size;
+}
+
 /// Transforms `count` values in place. `line` and `envelope` are indexed like arrays, of floats and of room
 /// for `count` parabolas.
 template <class Line, class Envelope>
 KIGATA_HD void transform_line(Line line, uint32_t count, float step, Envelope envelope) {
   const float squared_step = step * step;
-  uint32_t size = 0;
-  for (uint32_t i = 0; i < count; ++i) {
-    const Parabola next{static_cast<float>(i), line[i]};
-    if (next.height == no_distance) continue;
-    // Within a stretch of the mask, only the ends can be nearest to anything else.
-    if (next.height == 0 && i > 0 && i + 1 < count && line[i - 1] == 0 && line[i + 1] == 0) continue;
-    while (size >= 2 && is_hidden(envelope[size - 2], envelope[size - 1], next, squared_step)) --size;
-    envelope[size++] = next;
-  }
-  if (size == 0) return;
-
-  uint32_t lowest = 0;
-  for (uint32_t i = 0; i < count; ++i) {
-    if (line[i] == 0) continue;
-    const auto place = static_cast<float>(i);
-    float value = envelope[lowest].at(place, squared_step);
-    for (; lowest + 1 < size; ++lowest) {
-      const float next = envelope[lowest + 1].at(place, squared_step);
-      if (next > value) break;
-      value = next;
+  const uint32_t size = build_envelope(line, count, squared_step, envelope);
+  uint32_t i = 0;
+  float place = 0;
+  // Each parabola serves until the next is as low.
+  for (uint32_t k = 0; k < size; ++k) {
+    const Parabola lowest = envelope[k];
+    const Parabola next = k + 1 < size ? envelope[k + 1] : Parabola{0, no_distance};
+    for (; i < count; ++i, place += 1) {
+      const float value = lowest.at(place, squared_step);
+      if (next.at(place, squared_step) <= value) break;
+      if (line[i] != 0) line[i] = value;
     }
-    line[i] = value;
   }
 }
 

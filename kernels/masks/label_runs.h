@@ -127,7 +127,9 @@ struct MarkRoots {
   DeviceView<const uint32_t> parents;
   DeviceView<uint32_t> marks;
 
-  KIGATA_HD void operator()(size_t run) const { marks[run] = run < parents.size() && parents[run] == run; }
+  KIGATA_HD void operator()(size_t run) const {
+    marks[run] = run < parents.size() && parents[run] == run ? 1 : 0;
+  }
 };
 
 struct LabelRun {

@@ -52,6 +52,7 @@ VolumePtr on_even_slices(const VolumePtr& labels) {
                                       origins[0], uneven.column_step, uneven.row_step, span / steps);
   const VoxelLocator locator(uneven);
   std::vector<uint32_t> nearest;
+  nearest.reserve(header.geometry.size.z);
   for (const Vec3d origin : header.geometry.slice_origins)
     nearest.push_back(static_cast<uint32_t>(std::lround(locator.place_of(origin).z)));
   return std::make_shared<RepeatedSlices>(std::move(header), labels, std::move(nearest));
