@@ -12,6 +12,9 @@ kigata() {
 kigata surface "$ct" --iso=bone -o "$out/skull.stl" --preview "$out/skull.png"
 kigata info "$out/skull.stl"
 
+kigata segment "$ct" --find bones -o "$out/bones.nii.gz" --preview "$out/bones.png"
+kigata segment "$ct" --find body -o "$out/body.nii.gz" --preview "$out/body.png"
+
 kigata surface "$ct" --iso=bone --smooth volume --keep-largest --fill-cavities --triangles 200000 --no-crossings \
   -o "$out/printable.stl" --preview "$out/printable.png"
 kigata simplify "$out/printable.stl" --triangles 20000 -o "$out/small.glb"
