@@ -73,7 +73,8 @@ def test_an_ordinary_ct_is_cut_at_226_without_a_word(name, noise):
     voxels = scan(*ORDINARY[name], noise=noise)
     for arguments in ([as_dicom(voxels)], [save_nifti("ct.nii.gz", voxels, AFFINE), "--iso=bone"]):
         report = kigata("surface", *arguments, "-o", "out.stl")
-        assert (report["iso"], report["warnings"]) == (226, [])
+        unexpected = [text for text in report["warnings"] if not ("implant" in name and "There is metal" in text)]
+        assert (report["iso"], unexpected) == (226, [])
 
 
 def test_an_mr_is_not_cut_as_bone_in_silence():

@@ -32,10 +32,11 @@ struct Sweep {
 class Collapser {
  public:
   Collapser(CollapseMesh& mesh, CollapseMetric& metric,
-            std::span<const std::unique_ptr<CollapseGuard>> guards)
+            std::span<const std::unique_ptr<CollapseGuard>> guards, Seams* seams)
       : mesh_(mesh),
         metric_(metric),
         guards_(guards),
+        seams_(seams),
         costs_(mesh, metric),
         triangles_(parallel_select(mesh.corner_count() / 3,
                                    [&](size_t triangle) {
@@ -44,10 +45,14 @@ class Collapser {
                                    })),
         is_claimed_(guards.empty() ? 0 : mesh.vertex_count()) {}
 
-  size_t triangles_left() const { return triangles_.size(); }
+  size_t triangles_left() const {
+    return seams_ != nullptr ? seams_->count_in_solids(triangles_) : triangles_.size();
+  }
 
   /// Removes up to `excess` triangles, or one more. False if no edge can go.
   bool run_round(size_t excess) {
+    // Both sides lose a triangle of a shared wall.
+    if (seams_ != nullptr) excess = std::max<size_t>(excess * triangles_.size() / triangles_left(), 1);
     // Near the goal the threshold follows what is left to do, but has a floor, or the last rounds would
     // crawl.
     constexpr size_t least_share_divisor = 50;
@@ -66,13 +71,14 @@ class Collapser {
       all.proposed.insert(all.proposed.end(), sweep.proposed.begin(), sweep.proposed.end());
     }
     make_allowed(std::move(all.proposed));
+    const bool has_shortened_seams = seams_ != nullptr && shorten_seams(excess);
     costs_.end_round();
     triangles_.truncate(static_cast<size_t>(
         std::remove_if(triangles_.begin(), triangles_.end(),
                        [&](uint32_t triangle) { return mesh_.from(3 * triangle) == CollapseMesh::gone; }) -
         triangles_.begin()));
     are_seams_crowded_ = 3 * all.on_seams > all.candidates;
-    return all.candidates > 0;
+    return all.candidates > 0 || has_shortened_seams;
   }
 
  private:
@@ -123,7 +129,9 @@ class Collapser {
     ++sweep.candidates;
     if (sweep.removed >= sweep.quota) return;
     Star star;
-    const StarSearch search = mesh_.find_star(edge, range, star);
+    StarSearch search = mesh_.find_star(edge, range, star);
+    if (search == StarSearch::found && seams_ != nullptr && !seams_->allows(star))
+      search = StarSearch::changes_topology;
     if (search == StarSearch::out_of_range) ++sweep.on_seams;
     if (search == StarSearch::changes_topology) costs_.postpone(edge, EdgeCosts::blocked);
     if (search != StarSearch::found) return;
@@ -199,13 +207,44 @@ class Collapser {
       }
       batch.resize(kept);
     }
+    make_all(batch);
+  }
+
+  void make_all(std::span<const Collapse> batch) {
     for (const auto& guard : guards_) guard->note_collapses(mesh_, batch);
     for (const Collapse& collapse : batch) make(collapse, mesh_.star_of(collapse));
+  }
+
+  /// Collapses the edges of seams that meet this round's threshold. False if there were none to try.
+  bool shorten_seams(size_t excess) {
+    // As many as make up the seams' usual share of the triangles to remove.
+    constexpr size_t excess_per_collapse = 8;
+    const std::vector<SeamCollapse> groups =
+        seams_->propose(triangles_, metric_, threshold_, excess / excess_per_collapse + 1);
+    std::vector<Collapse> batch;
+    for (const SeamCollapse& group : groups) batch.insert(batch.end(), group.begin(), group.end());
+    std::vector<uint8_t> is_allowed(batch.size(), 1);
+    for (const auto& guard : guards_) {
+      if (!batch.empty()) guard->screen(mesh_, batch, is_allowed);
+    }
+    batch.clear();
+    auto verdict = is_allowed.begin();
+    for (const SeamCollapse& group : groups) {
+      if (std::count(verdict, verdict + std::ssize(group), 0) == 0) {
+        batch.insert(batch.end(), group.begin(), group.end());
+      } else {
+        seams_->refuse(group);
+      }
+      verdict += std::ssize(group);
+    }
+    make_all(batch);
+    return !groups.empty();
   }
 
   CollapseMesh& mesh_;
   CollapseMetric& metric_;
   std::span<const std::unique_ptr<CollapseGuard>> guards_;
+  Seams* seams_;
   EdgeCosts costs_;
   HostBuffer<uint32_t> triangles_;  ///< Those left at the start of the round.
   HostBuffer<uint8_t> is_claimed_;  ///< By vertex: it is in the star of a proposed collapse.
@@ -218,8 +257,8 @@ class Collapser {
 
 size_t collapse_edges(CollapseMesh& mesh, CollapseMetric& metric,
                       std::span<const std::unique_ptr<CollapseGuard>> guards, size_t triangles,
-                      const Feedback& feedback) {
-  Collapser collapser(mesh, metric, guards);
+                      const Feedback& feedback, Seams* seams) {
+  Collapser collapser(mesh, metric, guards, seams);
   const size_t at_first = collapser.triangles_left();
   while (collapser.triangles_left() > triangles &&
          collapser.run_round(collapser.triangles_left() - triangles)) {

@@ -44,6 +44,9 @@ struct Collapse {
   uint32_t edge;
   uint32_t kept;   ///< The end that remains.
   Vec3f position;  ///< Where that end moves to.
+
+  /// In a batch: it is made if and only if the one before it is, as along a seam.
+  bool is_tied_to_previous = false;
 };
 
 /// Threads may collapse edges at the same time if no triangle is at the ends of two of them.

@@ -3,6 +3,7 @@
 // earlier collapse. Whichever of the others are then made, no new crossing appears.
 #include <algorithm>
 #include <numeric>
+#include <span>
 
 #include "host/geometry/rays/crossings.h"
 #include "host/geometry/rays/triangle_index.h"
@@ -51,10 +52,16 @@ class CrossingGuard final : public CollapseGuard {
     const BeforeAndAfter both(mesh, batch);
     const std::unique_ptr<TriangleIndex> index = index_triangles(both.mesh);
     parallel_for_heavy(batch.size(), [&](size_t i) {
-      const auto is_replaced = [&, a = mesh.from(batch[i].edge),
-                                b = mesh.to(batch[i].edge)](size_t triangle) {
-        return std::any_of(&both.mesh.corners[3 * triangle], &both.mesh.corners[3 * triangle] + 3,
-                           [&](uint32_t vertex) { return vertex == a || vertex == b; });
+      size_t first = i;
+      size_t end = i + 1;
+      while (batch[first].is_tied_to_previous) --first;
+      while (end < batch.size() && batch[end].is_tied_to_previous) ++end;
+      const auto is_replaced = [&](size_t triangle) {
+        return std::ranges::any_of(batch.subspan(first, end - first), [&](const Collapse& tied) {
+          return std::ranges::any_of(std::span(&both.mesh.corners[3 * triangle], 3), [&](uint32_t vertex) {
+            return vertex == mesh.from(tied.edge) || vertex == mesh.to(tied.edge);
+          });
+        });
       };
       const CrossingProbe probe(both.mesh, both.starts[i], both.starts[i + 1]);
       probe.for_each_nearby(*index, [&](uint32_t other) {

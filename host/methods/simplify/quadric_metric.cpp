@@ -12,9 +12,8 @@ namespace {
 /// Where the planes leave the position free, as on a flat part, this holds it at the edge's midpoint.
 constexpr float solve_damping = 1e-4F;
 
-[[gnu::flatten]] Quadric quadric_at(const Mesh& mesh, const HalfEdges& edges, size_t vertex) {
-  // A border edge adds a plane through it at right angles to its triangle, which holds the outline.
-  constexpr float border_weight = 100;
+[[gnu::flatten]] Quadric quadric_at(const Mesh& mesh, const HalfEdges& edges, size_t vertex,
+                                    float border_weight) {
   // Below this, the square of the normal is near the end of a float's range.
   constexpr float least_area = 1e-18F;
   const Vec3f here = mesh.points[vertex];
@@ -46,10 +45,11 @@ float length_cost(const CollapseMesh& mesh, uint32_t edge, const Quadric& quadri
 }
 }  // namespace
 
-QuadricMetric::QuadricMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights)
+QuadricMetric::QuadricMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights,
+                             float border_weight)
     : quadrics_(mesh.points.size()) {
   parallel_for(quadrics_.size(), [&](size_t vertex) {
-    const Quadric quadric = quadric_at(mesh, edges, vertex);
+    const Quadric quadric = quadric_at(mesh, edges, vertex, border_weight);
     const float weight = weights.empty() ? 1 : weights[vertex];
     quadrics_[vertex] = {quadric.diagonal * weight, quadric.mixed * weight};
   });

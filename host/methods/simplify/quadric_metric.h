@@ -12,8 +12,13 @@ namespace kigata {
 /// border costs many times more.
 class QuadricMetric final : public CollapseMetric {
  public:
-  /// `edges` must be the mesh's. `weights`, if given, has a factor for the error at each vertex.
-  QuadricMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights = {});
+  /// Holds the outline of an open mesh.
+  static constexpr float open_border_weight = 100;
+
+  /// `edges` must be the mesh's. `weights`, if given, has a factor for the error at each vertex. A border
+  /// edge adds a plane through it at right angles to its triangle, with `border_weight`.
+  QuadricMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights = {},
+                float border_weight = open_border_weight);
 
   float least_cost(const CollapseMesh& mesh, uint32_t edge) const override;
   Vec3f best_position(const CollapseMesh& mesh, const Star& star) const override;

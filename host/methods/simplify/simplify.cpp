@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 
 #include "host/geometry/distance/surface_distance.h"
 #include "host/geometry/mesh/check.h"
@@ -16,6 +17,7 @@
 #include "host/methods/simplify/quadric_metric.h"
 #include "host/methods/simplify/refit.h"
 #include "host/methods/simplify/slab_order.h"
+#include "host/methods/walls/find_walls.h"
 
 namespace kigata {
 namespace {
@@ -33,6 +35,13 @@ void warn_of_shortfall(const Mesh& result, const SimplifyGoal& goal, Feedback& f
       result.triangle_count(), goal.triangles, topology, goal.avoids_crossings ? " without crossings" : ""));
 }
 
+std::vector<std::unique_ptr<CollapseGuard>> guards_for(const SimplifyGoal& goal, const Mesh& mesh) {
+  std::vector<std::unique_ptr<CollapseGuard>> guards;
+  if (goal.error) guards.push_back(distance_guard(mesh, static_cast<float>(*goal.error)));
+  if (goal.avoids_crossings) guards.push_back(crossing_guard());
+  return guards;
+}
+
 Mesh collapsed(const LinkedMesh& linked, const SimplifyGoal& goal, const Feedback& feedback) {
   const Mesh& mesh = linked.mesh;
   QuadricMetric metric(mesh, linked.edges);
@@ -40,9 +49,7 @@ Mesh collapsed(const LinkedMesh& linked, const SimplifyGoal& goal, const Feedbac
   for (uint32_t vertex = 0; goal.locks_borders && vertex < mesh.points.size(); ++vertex) {
     if (collapsing.is_on_border(vertex)) collapsing.lock(vertex);
   }
-  std::vector<std::unique_ptr<CollapseGuard>> guards;
-  if (goal.error) guards.push_back(distance_guard(mesh, static_cast<float>(*goal.error)));
-  if (goal.avoids_crossings) guards.push_back(crossing_guard());
+  const std::vector<std::unique_ptr<CollapseGuard>> guards = guards_for(goal, mesh);
   collapse_edges(collapsing, metric, guards, goal.triangles, feedback);
 
   Mesh result = collapsing.remains(mesh);
@@ -55,33 +62,66 @@ Mesh collapsed(const LinkedMesh& linked, const SimplifyGoal& goal, const Feedbac
   return result;
 }
 
+/// Simplifies each wall once, for the solids on both its sides.
+Mesh collapsed_walls(const Walls& walls, const SimplifyGoal& goal, const Feedback& feedback) {
+  // The patches on a seam hold it between them, so it needs little weight of its own.
+  constexpr float seam_weight = 0.25F;
+  WallPatches patches = cut_along_seams(walls);
+  patches.mesh = in_slab_order(patches.mesh);
+  LinkedMesh linked{share(patches.mesh), half_edges(patches.mesh), {}};
+  linked.defects = find_defects(linked.edges);
+  QuadricMetric metric(linked.mesh, linked.edges, {}, seam_weight);
+  CollapseMesh collapsing(linked);
+  Seams seams(patches, collapsing);
+  collapse_edges(collapsing, metric, guards_for(goal, linked.mesh), goal.triangles, feedback, &seams);
+  return separate_solids(seams.remains(walls.solids));
+}
+
 /// The surface can stray between the points that the guard watches, so the guard is stricter than the goal,
 /// and stricter again if the result is measured to be too far.
-Mesh collapsed_within_error(const LinkedMesh& linked, SimplifyGoal goal, const Feedback& feedback) {
+Mesh collapsed_within_error(const Mesh& original, SimplifyGoal goal,
+                            const std::function<Mesh(const SimplifyGoal&)>& collapse) {
   constexpr std::array guard_shares{0.72, 0.55, 0.35, 0.1};
   constexpr size_t least_samples = 200'000;
   const double error = goal.error.value_or(0);
   for (const double part : guard_shares) {
     goal.error = part * error;
-    Mesh result = collapsed(linked, goal, feedback);
-    const size_t samples = std::max<size_t>(linked.mesh.triangle_count(), least_samples);
-    const double reached = surface_distance(linked.mesh, result, samples).both.max;
+    Mesh result = collapse(goal);
+    const size_t samples = std::max<size_t>(original.triangle_count(), least_samples);
+    const double reached = surface_distance(original, result, samples).both.max;
 
     if (reached <= error) return result;
   }
-  return share(linked.mesh);
+  return share(original);
+}
+
+Mesh simplify_walls(const Walls& walls, const Mesh& input, SimplifyGoal goal, Feedback& feedback) {
+  goal.avoids_crossings = true;  // Walls that crossed would make their solids overlap.
+  const auto collapse = [&](const SimplifyGoal& stricter) {
+    return collapsed_walls(walls, stricter, feedback);
+  };
+  Mesh result = goal.error ? collapsed_within_error(input, goal, collapse) : collapse(goal);
+  if (!input.colours.empty()) colour_by_part(result);
+  if (!goal.error && result.triangle_count() > goal.triangles) warn_of_shortfall(result, goal, feedback);
+  return result;
 }
 
 }  // namespace
 
 Mesh simplify(const Mesh& input, const SimplifyGoal& goal, Feedback& feedback) {
+  if (const std::optional<Walls> walls = find_shared_walls(input))
+    return simplify_walls(*walls, input, goal, feedback);
   const LinkedMesh linked = link_triangles(in_slab_order(input));
   if (!linked.defects.is_manifold()) {
     feedback.warn(
         fmt::format("The mesh has {}. Those places were left as they are; 'kigata repair' mends them.",
                     linked.defects.describe()));
   }
-  if (goal.error) return collapsed_within_error(linked, goal, feedback);
+  if (goal.error) {
+    return collapsed_within_error(linked.mesh, goal, [&](const SimplifyGoal& stricter) {
+      return collapsed(linked, stricter, feedback);
+    });
+  }
 
   SimplifyGoal used = goal;
   Mesh result = collapsed(linked, used, feedback);

@@ -19,6 +19,8 @@ struct SimplifyGoal {
 /// Keeps the topology, and the outline of borders. Without `goal.error`, it warns if it must stop short of
 /// `goal.triangles`. With it, the distance is measured afterwards, and the mesh comes back unsimplified if no
 /// attempt meets it. Warns of places that are not a manifold, which stay. Throws what `link_triangles` does.
+///
+/// Parts that share a wall still do afterwards, and no wall is then made to cross another.
 Mesh simplify(const Mesh& input, const SimplifyGoal& goal, Feedback& feedback);
 
 }  // namespace kigata

@@ -17,17 +17,10 @@ Part part_for(const VolumeHeader& header, int64_t value, uint32_t layer) {
 }
 
 std::vector<LabelMask> masks_in_layers(const VolumePtr& volume, std::optional<int64_t> only, Job& job) {
-  const Geometry& geometry = volume->geometry();
-  // Just past halfway, so that labels which touch share no vertex.
-  const double iso = 0.5 + vertex_margin(geometry);
   std::vector<LabelMask> masks;
   for (uint32_t layer = 0; layer < volume->header().layers; ++layer) {
-    for (auto& [value, runs] : find_label_runs(layer == 0 ? *volume : *volume->layer(layer), only, job)) {
-      const double size = volume_of(runs, geometry);
-      masks.push_back({value,
-                       part_for(volume->header(), value, layer),
-                       {mask_of(std::move(runs), geometry), iso, iso, "label", size}});
-    }
+    for (auto& [value, runs] : find_label_runs(layer == 0 ? *volume : *volume->layer(layer), only, job))
+      masks.push_back({value, layer, part_for(volume->header(), value, layer), std::move(runs)});
   }
   return masks;
 }
@@ -44,7 +37,7 @@ std::string listed(const std::vector<LabelMask>& masks) {
 
 }  // namespace
 
-std::vector<LabelMask> label_masks(const VolumePtr& volume, std::string_view which, Job& job) {
+LabelMasks label_masks(const VolumePtr& volume, std::string_view which, Job& job) {
   const Feedback::Timer timer(job.feedback, "labels");
   const std::optional<int64_t> value = to_number<int64_t>(which);
   std::vector<LabelMask> masks = masks_in_layers(volume, value, job);
@@ -56,10 +49,16 @@ std::vector<LabelMask> label_masks(const VolumePtr& volume, std::string_view whi
         listed(masks)));
     masks.resize(1);
   }
-  if (!masks.empty()) return masks;
+  if (!masks.empty()) return {volume->geometry(), std::move(masks)};
   masks = masks_in_layers(volume, std::nullopt, job);
   if (masks.empty()) throw InputError("it holds no labels: every voxel is 0.");
   throw InputError("it has no label '{}'. Its labels are {}.", which, listed(masks));
+}
+
+Level level_of(const LabelMask& mask, const Geometry& geometry) {
+  // Just past halfway, so that labels which touch share no vertex.
+  const double iso = 0.5 + vertex_margin(geometry);
+  return {mask_of(mask.runs, geometry), iso, iso, "label", volume_of(mask.runs, geometry)};
 }
 
 }  // namespace kigata

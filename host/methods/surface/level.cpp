@@ -8,6 +8,8 @@
 #include "host/geometry/volume/slabs.h"
 #include "host/geometry/volume/statistics.h"
 #include "host/geometry/volume/views.h"
+#include "host/methods/grey/value_range.h"
+#include "host/methods/masks/masks.h"
 
 namespace kigata {
 namespace {
@@ -112,14 +114,28 @@ void warn_of_dropped_segments(const VolumeHeader& header, double iso, Feedback& 
   }
 }
 
+std::optional<Interval> to_range(std::string_view iso) {
+  const size_t colon = iso.find(':');
+  if (colon == std::string_view::npos) return std::nullopt;
+  const Interval range{to_number<double>(iso.substr(0, colon)).value_or(NAN),
+                       to_number<double>(iso.substr(colon + 1)).value_or(NAN)};
+  return std::isfinite(range.high - range.low) && range.low <= range.high ? std::optional(range)
+                                                                          : std::nullopt;
+}
+
 }  // namespace
 
+bool is_numeric_iso(std::string_view iso) {
+  return to_range(iso) || std::isfinite(to_number<double>(iso).value_or(NAN));
+}
+
 bool is_valid_iso(std::string_view iso) {
-  return iso.empty() || iso == "bone" || iso == "skin" || iso == "auto" ||
-         std::isfinite(to_number<double>(iso).value_or(NAN));
+  return iso.empty() || iso == "bone" || iso == "skin" || iso == "auto" || is_numeric_iso(iso);
 }
 
 Level choose_level(VolumePtr volume, std::string_view iso, Job& job, std::string_view in_ct) {
+  if (const std::optional<Interval> range = to_range(iso))
+    return {.volume = depth_in_range(volume, *range), .iso = range->low, .iso_high = range->high};
   const std::optional<double> value = to_number<double>(iso);
   if (!value) return choose_level(interpret_values(std::move(volume), job), iso, job, in_ct);
   warn_of_dropped_segments(volume->header(), *value, job.feedback);
@@ -133,7 +149,17 @@ Level choose_level(const Interpretation& values, std::string_view iso, Job& job,
   return iso.empty() && is_ct ? at_tissue(values, in_ct, job.feedback) : at_automatic_value(values, job);
 }
 
+Runs voxels_inside(const Level& level, Job& job) {
+  VolumeHeader stored = level.volume->header();
+  stored.rescale = {};
+  return runs_of(threshold_mask(*with_header(level.volume, stored), {level.stored_iso, INFINITY}, job));
+}
+
 void refuse_empty_level(const Level& level, Job& job) {
+  if (level.iso_high) {
+    throw InputError("no voxel has a value from {:.6g} to {:.6g}. 'kigata info' gives the values' range.",
+                     level.iso, *level.iso_high);
+  }
   const std::optional<Interval> range = survey_values(*level.volume, job).range;
   if (!range) throw no_measured_voxels();
   const bool is_negated = level.volume->header().content == Content::level_set;

@@ -1,83 +1,109 @@
 #include "host/methods/surface/make_surface.h"
 
+#include <algorithm>
+#include <span>
+#include <utility>
+
 #include "host/base/feedback/errors.h"
-#include "host/base/text/text.h"
 #include "host/geometry/mesh/weld.h"
-#include "host/geometry/volume/meaning.h"
-#include "host/geometry/volume/views.h"
-#include "host/geometry/volume/voxel_box.h"
+#include "host/geometry/volume/slabs.h"
+#include "host/methods/slices/thick_slices.h"
+#include "host/methods/surface/label_surface.h"
 #include "host/methods/surface/smooth.h"
+#include "host/methods/walls/uncross.h"
 
 namespace kigata {
 namespace {
-
-VolumePtr placed_in(Space space, VolumePtr volume) {
-  if (space != Space::ras) return volume;
-  VolumeHeader header = volume->header();
-  header.geometry = flip_lps_ras(header.geometry);
-  return with_header(std::move(volume), std::move(header));
-}
 
 bool smooths_keeping_volume(const Level& level, const SurfaceRecipe& recipe) {
   return recipe.smoothing == SurfaceSmoothing::keep_volume ||
          (recipe.smoothing == SurfaceSmoothing::automatic && level.mask_volume);
 }
 
-/// Only saves work: clean-up cuts the mesh to the box afterwards.
-Level narrowed_to(const std::optional<Box>& box, Level level) {
-  if (!box || level.mask_volume) return level;
-  const std::optional<VoxelBox> voxels = voxels_round(level.volume->geometry(), box->low, box->high);
-  if (!voxels)
-    throw InputError("the --crop box lies outside the volume. 'kigata info' gives its origin and size.");
-  level.volume = cropped_view(std::move(level.volume), *voxels);
-  return level;
+/// Simplifying only avoids new crossings, so smoothing must leave none.
+bool forbids_crossings(const SurfaceRecipe& recipe) {
+  return recipe.simplify && recipe.simplify->avoids_crossings;
+}
+
+LabelSmoothing label_smoothing(const SurfaceRecipe& recipe) {
+  return {recipe.smoothing_rounds,
+          forbids_crossings(recipe) ? CrossingSearch::everywhere : CrossingSearch::near_seams};
+}
+
+/// Linear interpolation across thick slices gives terraces, also of grey values. So the surface is made from
+/// the outlines in the slices, as a label's is, and given the volume that it would have had.
+Mesh mesh_thick_slices(Level level, const SurfaceRecipe& recipe, Job& job) {
+  level.volume = load_if_it_fits(std::move(level.volume), job);
+  const Runs inside = voxels_inside(level, job);
+  if (inside.empty()) refuse_empty_level(level, job);
+  const double volume = level.mask_volume
+                            ? *level.mask_volume
+                            : stream_surface(level, job, [](const MeshPiece&) {}).measures.volume;
+  Mesh mesh = smooth_solid_of(inside, level.volume->geometry(), volume, label_smoothing(recipe), job);
+  mesh.space = recipe.space;
+  return mesh;
 }
 
 Mesh mesh_level(const Level& level, const SurfaceRecipe& recipe, Job& job) {
+  const bool smooths = smooths_keeping_volume(level, recipe);
+  if (smooths && !recipe.polygons && has_thick_slices(level.volume->geometry()))
+    return mesh_thick_slices(level, recipe, job);
   Mesh mesh = extract_surface(level, {recipe.polygons, recipe.smoothing == SurfaceSmoothing::relax}, job);
   mesh.space = recipe.space;
-  if (!smooths_keeping_volume(level, recipe)) return mesh;
-  return smooth_voxel_surface(std::move(mesh), level.volume->geometry(), recipe.smoothing_rounds,
+  if (!smooths) return mesh;
+  const Mesh before = share(mesh);
+  mesh = smooth_voxel_surface(std::move(mesh), level.volume->geometry(), recipe.smoothing_rounds,
                               level.mask_volume, job);
+  if (forbids_crossings(recipe)) {
+    const Feedback::Timer timer(job.feedback, "smooth");
+    undo_crossings(mesh, before.points);
+  }
+  return mesh;
 }
 
-Mesh mesh_labels(const std::vector<LabelMask>& masks, const SurfaceRecipe& recipe, Job& job) {
+Mesh mesh_layer(std::span<const LabelMask> masks, const Geometry& geometry, const SurfaceRecipe& recipe,
+                Job& job) {
+  std::vector<const Runs*> labels;
+  std::vector<double> volumes;
+  for (const LabelMask& mask : masks) {
+    labels.push_back(&mask.runs);
+    volumes.push_back(volume_of(mask.runs, geometry));
+  }
+  const bool smooths = recipe.smoothing != SurfaceSmoothing::none;
+  Walls walls = walls_round(std::move(labels), geometry, volumes,
+                            smooths ? std::optional(label_smoothing(recipe)) : std::nullopt, job);
+  walls.mesh.space = recipe.space;
+  std::ranges::transform(masks, walls.solids.begin(), &LabelMask::part);
+  return separate_solids(walls);
+}
+
+Mesh mesh_labels(const LabelMasks& labels, const SurfaceRecipe& recipe, Job& job) {
+  const std::vector<LabelMask>& masks = labels.masks;
   if (recipe.polygons && masks.size() > 1)
     throw InputError("--polygons takes one label at a time. Give --label a value.");
+  // The paper's polygons and its relaxation know only an inside and an outside.
   const auto each_label = [&](const PieceSink& sink) {
     for (const LabelMask& mask : masks) {
-      Mesh mesh = mesh_level(mask.level, recipe, job);
+      Mesh mesh = mesh_level(level_of(mask, labels.geometry), recipe, job);
       mesh.parts = {mask.part};
-      mesh.colours = HostBuffer<Colour>(mesh.points.size(), mask.part.colour.value_or(Colour{}));
       sink({std::move(mesh)});
     }
   };
-  Mesh mesh = collect(each_label, job.memory);
-  if (masks.size() > 1) separate_coincident_vertices(mesh);
+  const auto each_layer = [&](const PieceSink& sink) {
+    for (auto rest = masks.begin(); rest != masks.end();) {
+      const auto layer = std::ranges::equal_range(masks, rest->layer, {}, &LabelMask::layer);
+      sink({mesh_layer(layer, labels.geometry, recipe, job)});
+      rest = layer.end();
+    }
+  };
+  const bool is_by_label = recipe.polygons || recipe.smoothing == SurfaceSmoothing::relax;
+  Mesh mesh = is_by_label ? collect(each_label, job.memory) : collect(each_layer, job.memory);
+  if (is_by_label || masks.front().layer != masks.back().layer) separate_coincident_vertices(mesh);
+  colour_by_part(mesh);
   return mesh;
 }
 
 }  // namespace
-
-SurfaceSource choose_surface_source(VolumePtr volume, const SurfaceRecipe& recipe, Job& job) {
-  if (volume->geometry().size.z == 1) {
-    throw InputError(
-        "it is a single slice, and a surface needs a stack of them. Name the folder that holds the whole "
-        "series.");
-  }
-  volume = placed_in(recipe.space, std::move(volume));
-  if (!recipe.label.empty())
-    return label_masks(require_label_map(std::move(volume), recipe.label == "all", job), recipe.label, job);
-  if (to_number<double>(recipe.iso)) return choose_level(std::move(volume), recipe.iso, job);
-
-  const Interpretation values = interpret_values(std::move(volume), job);
-  if (values.meaning == Meaning::labels && recipe.iso.empty()) return label_masks(values.volume, "all", job);
-  if (values.meaning == Meaning::labels && recipe.iso == "auto") {
-    job.feedback.warn(
-        "This is a label map, so --iso=auto took all its labels as one solid. --label all keeps them apart.");
-  }
-  return choose_level(values, recipe.iso, job);
-}
 
 bool can_stream(const Level& level, const SurfaceRecipe& recipe) {
   return !smooths_keeping_volume(level, recipe) && recipe.smoothing != SurfaceSmoothing::relax &&
@@ -86,8 +112,8 @@ bool can_stream(const Level& level, const SurfaceRecipe& recipe) {
 
 Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job& job) {
   const auto* const level = std::get_if<Level>(&source);
-  Mesh mesh = level != nullptr ? mesh_level(narrowed_to(recipe.clean_up.crop, *level), recipe, job)
-                               : mesh_labels(std::get<std::vector<LabelMask>>(source), recipe, job);
+  Mesh mesh = level != nullptr ? mesh_level(*level, recipe, job)
+                               : mesh_labels(std::get<LabelMasks>(source), recipe, job);
   if (recipe.clean_up.changes_anything()) mesh = clean_up(mesh, recipe.clean_up, job);
   if (!recipe.simplify) return mesh;
   const Feedback::Timer timer(job.feedback, "simplify");

@@ -1,22 +1,20 @@
 #include "host/methods/surface/smooth.h"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
 
 #include "host/geometry/mesh/check.h"
 #include "host/geometry/mesh/weld.h"
+#include "host/methods/walls/find_walls.h"
+#include "host/methods/walls/smooth_walls.h"
 
 namespace kigata {
 namespace {
 
 Mesh smoothed(Mesh mesh, const SmoothingOptions& options, Job& job) {
-  constexpr double vertex_rounds_per_second = 2e7;
   const Feedback::Timer timer(job.feedback, "smooth");
-  mesh.points = job.devices.run(
-      static_cast<double>(mesh.points.size()) * options.rounds / vertex_rounds_per_second,
-      [&](const Backend& backend) {
-        return download(
-            backend, backend.smooth({upload(backend, mesh.points), backend.upload(mesh.corners)}, options));
-      });
+  mesh.points = smoothed_points(mesh, options, job);
   mesh.normals = {};
   separate_coincident_vertices(mesh);
   return mesh;
@@ -36,11 +34,17 @@ Mesh smooth_mesh(Mesh mesh, int rounds, std::optional<double> most_move, Job& jo
     options.volume = before.volume;
     options.most_swell = static_cast<float>(0.1 * std::min(edge, most_move.value_or(edge)));
   }
-  return smoothed(std::move(mesh), options, job);
+  std::optional<Walls> walls = find_shared_walls(mesh);
+  if (!walls) return smoothed(std::move(mesh), options, job);
+  std::vector<double> volumes;
+  for (const Mesh& part : split_parts(mesh)) volumes.push_back(measure(part).volume);
+  Mesh result =
+      separate_solids(smooth_walls(std::move(*walls), options, volumes, CrossingSearch::everywhere, job));
+  if (!mesh.colours.empty()) colour_by_part(result);
+  return result;
 }
 
-Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::optional<double> volume,
-                          Job& job) {
+SmoothingOptions voxel_smoothing(const Geometry& geometry, int rounds) {
   // Smoothing, and the swelling that then restores the volume, together stay under half a voxel.
   constexpr double most_voxels = 0.42;
   constexpr double most_swell_voxels = 0.07;
@@ -51,11 +55,16 @@ Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::
   const auto tether = [&](Vec3d a, Vec3d b) {
     return (cross(a, b) / (dot(cross(u, v), w) * most_voxels)).as<float>();
   };
-  const SmoothingOptions options{
-      rounds,
-      {tether(v, w), tether(w, u), tether(u, v)},
-      volume ? *volume : measure(mesh).volume,
-      static_cast<float>(most_swell_voxels * std::min({length(u), length(v), length(w)}))};
+  return {rounds,
+          {tether(v, w), tether(w, u), tether(u, v)},
+          0,
+          static_cast<float>(most_swell_voxels * std::min({length(u), length(v), length(w)}))};
+}
+
+Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::optional<double> volume,
+                          Job& job) {
+  SmoothingOptions options = voxel_smoothing(geometry, rounds);
+  options.volume = volume ? *volume : measure(mesh).volume;
   return smoothed(std::move(mesh), options, job);
 }
 

@@ -219,6 +219,10 @@ void warn_of_lost_voxels(const std::vector<Structure>& structures, Feedback& fee
 
 }  // namespace
 
+Runs voxels_inside(const Mesh& solid, const Geometry& geometry) {
+  return runs_inside(solid, GridAxes(geometry));
+}
+
 VolumePtr voxelize(const Mesh& mesh, const VolumeHeader& like, Feedback& feedback) {
   const GridAxes axes(mesh.space == Space::ras ? flip_lps_ras(like.geometry) : like.geometry);
   const std::vector<Mesh> solids = solids_of(mesh, feedback);

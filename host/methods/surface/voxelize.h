@@ -3,6 +3,7 @@
 
 #include "host/base/feedback/feedback.h"
 #include "host/geometry/mesh/mesh.h"
+#include "host/geometry/volume/labels.h"
 #include "host/geometry/volume/volume.h"
 
 namespace kigata {
@@ -15,5 +16,8 @@ namespace kigata {
 /// gives a mask of 0 and 1. Warns of parts that overlap, reach beyond the grid or hold no voxel's centre.
 /// Throws InputError if the mesh is not closed, or holds no voxel at all.
 VolumePtr voxelize(const Mesh& mesh, const VolumeHeader& like, Feedback& feedback);
+
+/// The voxels whose centres lie inside a closed mesh that is in the same space as `geometry`.
+Runs voxels_inside(const Mesh& solid, const Geometry& geometry);
 
 }  // namespace kigata

@@ -1,5 +1,15 @@
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <system_error>
+#include <utility>
+
 #include "host/base/feedback/errors.h"
+#include "host/formats/volumes/open_volume.h"
 #include "host/methods/surface/make_surface.h"
+#include "host/methods/surface/metal_watch.h"
+#include "pipeline/stages/common/metal_report.h"
 #include "pipeline/stages/common/shared_options.h"
 #include "pipeline/stages/stages.h"
 
@@ -9,6 +19,9 @@ namespace {
 struct SurfaceOptions {
   std::string iso;
   std::string label;
+  std::optional<InputPath> within;
+  bool thin_bone = false;
+  bool no_table = false;
   std::string smooth = "auto";
   int64_t smooth_rounds = SmoothingOptions{}.rounds;
   bool polygons = false;
@@ -22,9 +35,16 @@ struct SurfaceOptions {
           "--polygons gives the raw faces, so it does not go with clean-up or simplifying.");
     if (simplify.no_crossings && !simplify.is_wanted())
       throw NamedInputError("--no-crossings is for simplifying. Give --triangles or --error too.");
-    if (!is_valid_iso(iso)) throw NamedInputError("--iso takes a number, bone, skin or auto, not '{}'.", iso);
-    if (!iso.empty() && !label.empty())
+    if (!is_valid_iso(iso))
+      throw NamedInputError("--iso takes a number, a range LOW:HIGH, bone, skin or auto, not '{}'.", iso);
+    if (thin_bone && iso.find(':') != std::string::npos)
+      throw NamedInputError("--thin-bone takes one threshold for --iso, not a range.");
+    if (label.empty() || within) return;
+    if (!iso.empty())
       throw NamedInputError("--iso is for grey values and --label for label maps. Give one of them.");
+    if (thin_bone || no_table)
+      throw NamedInputError(
+          "--thin-bone and --no-table are for a CT, and --label for label maps. See --within.");
   }
 };
 
@@ -34,9 +54,35 @@ SurfaceSmoothing smoothing_named(const std::string& name) {
   return name == "none" ? SurfaceSmoothing::none : SurfaceSmoothing::automatic;
 }
 
-SurfaceRecipe recipe_for(const SurfaceOptions& options) {
-  return {.iso = options.iso,
-          .label = options.label,
+/// Splits LABELS:NAME at the last colon that follows the name of a file. Either may hold colons of its own.
+std::pair<std::string, std::string> file_and_label(const std::string& given) {
+  std::error_code ignored;
+  for (size_t end = given.size(); end != 0 && end != std::string::npos; end = given.rfind(':', end - 1)) {
+    if (std::filesystem::exists(given.substr(0, end), ignored))
+      return {given.substr(0, end), given.substr(std::min(end + 1, given.size()))};
+  }
+  return {given, ""};
+}
+
+LabelMasks read_region(const InputPath& within, const std::string& label, Job& job) {
+  const auto [file, name] = file_and_label(within.string());
+  if (!name.empty() && !label.empty())
+    throw NamedInputError("--within names a label, and so does --label. Give one of them.");
+  const std::string which = name.empty() && label.empty() ? "all" : name + label;
+  return naming_file(file, [&, &path = file] {
+    const OpenedVolume opened = open_volume(path, {}, job.feedback);
+    const VolumePtr labels = opened.segmentation ? opened.segmentation(job.feedback) : opened.volume;
+    return label_masks(require_label_map(labels, which == "all", job), which, job);
+  });
+}
+
+SurfaceRecipe recipe_for(const SurfaceOptions& options, Job& job) {
+  return {.label = options.within ? "" : options.label,
+          .iso = options.iso,
+          .no_table = options.no_table,
+          .thin_bone = options.thin_bone,
+          .within =
+              options.within ? std::optional(read_region(*options.within, options.label, job)) : std::nullopt,
           .space = options.ras ? Space::ras : Space::lps,
           .smoothing = smoothing_named(options.smooth),
           .smoothing_rounds = static_cast<int>(options.smooth_rounds),
@@ -46,8 +92,8 @@ SurfaceRecipe recipe_for(const SurfaceOptions& options) {
 }
 
 /// The surface is made, and reported, when a later stage takes it.
-MeshStream streamed(const Level& level, Space space, Context& context) {
-  return [level, space, &context](const PieceSink& sink) {
+MeshStream streamed(const Level& level, Space space, std::shared_ptr<MetalWatch> watch, Context& context) {
+  return [level, space, watch = std::move(watch), &context](const PieceSink& sink) {
     const SurfaceTotals totals = stream_surface(level, context.job, [&](MeshPiece piece) {
       piece.mesh.space = space;
       sink(std::move(piece));
@@ -56,30 +102,33 @@ MeshStream streamed(const Level& level, Space space, Context& context) {
                            {"triangles", totals.triangles},
                            {"area_mm2", totals.measures.area},
                            {"volume_ml", totals.measures.volume / 1000}});
+    report_metal(watch->objects(context.job), context);
   };
 }
 
 /// --label on a study that holds a scan and its segmentation means the segmentation.
-VolumePtr volume_to_mesh(Data data, const SurfaceOptions& options, Context& context) {
+VolumePtr volume_to_mesh(Data data, const SurfaceRecipe& recipe, Context& context) {
   const auto* const opened = std::get_if<OpenedVolume>(&data);
-  if (opened == nullptr || !opened->segmentation || options.label.empty())
-    return take_volume(std::move(data));
+  if (opened == nullptr || !opened->segmentation || recipe.label.empty()) return take_volume(std::move(data));
   const Feedback::Timer timer(context.job.feedback, "read");
   return opened->segmentation(context.job.feedback);
 }
 
 Data run_surface(Data data, const SurfaceOptions& options, Context& context) {
-  const SurfaceRecipe recipe = recipe_for(options);
-  const SurfaceSource source =
-      choose_surface_source(volume_to_mesh(std::move(data), options, context), recipe, context.job);
+  const SurfaceRecipe recipe = recipe_for(options, context.job);
+  const auto watch = std::make_shared<MetalWatch>(volume_to_mesh(std::move(data), recipe, context));
+  const SurfaceSource source = choose_surface_source(watch, recipe, context.job);
   if (const auto* const level = std::get_if<Level>(&source)) {
     context.report.update({{"iso", level->iso}, {"iso_chosen_by", level->chosen_by}});
-    if (can_stream(*level, recipe)) return streamed(*level, recipe.space, context);
+    if (level->iso_high) context.report["iso_high"] = *level->iso_high;
+    if (can_stream(*level, recipe)) return streamed(*level, recipe.space, watch, context);
   }
   Mesh mesh = make_surface(source, recipe, context.job);
-  if (const auto* const masks = std::get_if<std::vector<LabelMask>>(&source)) {
-    for (const auto& [value, name, volume] : measure_labels(mesh, *masks))
+  if (const auto* const labels = std::get_if<LabelMasks>(&source)) {
+    for (const auto& [value, name, volume] : measure_labels(mesh, labels->masks))
       context.report["labels"].push_back({{"value", value}, {"name", name}, {"volume_ml", volume / 1000}});
+  } else {
+    report_metal(watch->objects(context.job), context);
   }
   if (options.polygons) context.report["polygons"] = mesh.polygons.size();
   report_mesh(mesh, true, context);
@@ -97,16 +146,27 @@ Stage surface_stage() {
                     "kigata surface head.nii.gz --iso=-300 -o skin.ply",
                     "kigata surface study/ --keep-largest --fill-cavities --triangles 200000 -o print.stl",
                     "kigata surface organs.seg.nrrd --label all -o organs.glb",
+                    "kigata surface study/ --within total.nii.gz:femur_left -o femur.stl",
                     "kigata surface huge.nii --iso=400 --memory 512M -o huge.ply"}},
       OptionTable<SurfaceOptions>()
-          .add(&SurfaceOptions::iso, {"iso", "V|bone|skin|auto",
-                                      "Voxels of at least this value are inside. Default: bone for a CT, "
-                                      "every label of a label map, else auto (Otsu)"})
+          .add(&SurfaceOptions::iso,
+               {"iso", "V|LOW:HIGH|bone|skin|auto",
+                "Voxels of at least this value, or in this range, are inside. Default: bone for a CT, "
+                "every label of a label map, else auto (Otsu)"})
           .add(&SurfaceOptions::label,
                {"label", "N|NAME|all", "Mesh one label of a label map, or each as a named, coloured part"})
+          .add(&SurfaceOptions::within, {"within", "LABELS[:NAME]",
+                                         "Keep only a label's region, solid, with its surface placed by the "
+                                         "grey values. --label can name it too"})
+          .add(&SurfaceOptions::thin_bone,
+               {"thin_bone", "",
+                "Keep walls of bone that are thinner than a voxel, such as the orbit's floor"})
+          .add(&SurfaceOptions::no_table,
+               {"no_table", "", "Leave out the table, headrest, blankets and cables of a CT"})
           .add(&SurfaceOptions::smooth, {.name = "smooth",
                                          .placeholder = "HOW",
-                                         .help = "'volume' keeps volume, 'paper' is Nagae's relaxation, "
+                                         .help = "'volume' keeps volume and takes out the terraces of thick "
+                                                 "slices, 'paper' is Nagae's relaxation, "
                                                  "'auto' is 'volume' for masks and labels only",
                                          .choices = {"auto", "none", "volume", "paper"}})
           .add(&SurfaceOptions::smooth_rounds, {"smooth_rounds", "N", "More is smoother", 1, 10000})

@@ -85,11 +85,12 @@ TEST(Labels, AreEachCroppedToTheirOwnExtent) {
   const VolumePtr map = sampled(
       centred_grid({60, 60, 60}),
       [](Vec3d p) { return ball(4, {20, 0, 0})(p) > 0 ? 7 : (ball(6)(p) > 0 ? 300 : 0); }, VoxelType::uint16);
-  const std::vector<LabelMask> masks = label_masks(map, "all", job);
+  const auto [geometry, masks] = label_masks(map, "all", job);
   ASSERT_EQ(masks.size(), 2U);
   EXPECT_EQ(masks[0].value, 7);
-  EXPECT_LE(masks[0].level.volume->geometry().size.voxels(), 1000U);
-  EXPECT_NEAR(bounding_box(extract_surface(masks[0].level, {}, job).points).centre().x, 20, 0.5);
+  const Level level = level_of(masks[0], geometry);
+  EXPECT_LE(level.volume->geometry().size.voxels(), 1000U);
+  EXPECT_NEAR(bounding_box(extract_surface(level, {}, job).points).centre().x, 20, 0.5);
   EXPECT_THAT(refusal_of([&] { label_masks(map, "8", job); }), HasSubstr("Its labels are 7, 300"));
 }
 
