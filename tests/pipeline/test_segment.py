@@ -97,6 +97,16 @@ def test_ear_stays_where_a_headrest_presses_it():
     assert not labels_in("body.nii")[x > 48].any()
 
 
+def test_skin_that_a_sharp_kernel_brightens_is_no_equipment():
+    points, affine = scene((90, 90, 60), (0.6, 0.6, 2))
+    limb = np.hypot(points[..., 0], points[..., 1]) < 35
+    soft = np.where(limb, 30.0, -1000)
+    voxels = scanned(soft + 2 * (soft - ndimage.gaussian_filter(soft, (1.2, 1.2, 0))), (0.6, 0.6, 2))
+    assert voxels.max() > 300
+    kigata("segment", save_nifti("ct.nii", voxels, affine), "--find", "body", "-o", "body.nii")
+    assert np.array_equal(labels_in("body.nii") > 0, voxels >= -500)
+
+
 def test_dry_skull_is_kept_and_its_headrest_is_not():
     points, affine = scene((130, 130, 110), (2, 2, 2))
     values = np.where((abs(distance(points) - 45) < 3) | (abs(points[..., 1] - 58) < 1.5), 800, -1000)

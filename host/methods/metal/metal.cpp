@@ -33,8 +33,8 @@ constexpr double beyond_enamel_radius_mm = 1.5;
 /// of steel reaches about 0.85, and enamel under a sharp kernel about 0.6.
 constexpr double steep_share = 0.75;
 
-/// Less than this is a speck of noise or a clip, which casts no streak worth a warning.
-constexpr double least_metal_mm3 = 8;
+/// Less than this may be a cusp of enamel under a sharp kernel, or a clip whose streaks are faint.
+constexpr double least_metal_mm3 = 25;
 
 /// Metal that is thinner than this still blooms to such a width.
 constexpr double probe_pitch_mm = 2;

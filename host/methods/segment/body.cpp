@@ -1,4 +1,4 @@
-// What lies round a patient is told from the patient by shape and by covering, since its density is no guide:
+// Equipment can have any density that a patient has, so the two are told apart by shape and by covering:
 // - Bone is covered by flesh. Something as dense that lies bare to the air is equipment.
 // - A trunk, a head or a limb is thick. It survives an opening by a disc, and a table's shell, a blanket or a
 //   cable does not.
@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "host/base/feedback/errors.h"
+#include "host/base/process/memory.h"
 #include "host/geometry/primitives/box.h"
 #include "host/geometry/volume/tissue_levels.h"
 #include "host/methods/masks/components.h"
@@ -30,14 +31,19 @@ constexpr double hard_hounsfield = 200;
 /// The disc of the opening is wider than shells and cables are thick, and narrower than an adult's finger.
 constexpr double core_radius_mm = 6;
 
-/// A scanner blurs an edge over about this width.
+/// A scanner blurs an edge over about this width, and one with very fine pixels over this many of them.
 constexpr double edge_blur_mm = 2;
+constexpr double edge_blur_pixels = 5;
 
 /// A table with a patient all along it still has half its surface bare. Ribs beside a lung that the field of
 /// view cuts open have about a quarter.
 constexpr double bare_share_of_equipment = 0.4;
 
-/// Anything hard and bare that is shorter is taken for cartilage, or a sharp kernel's overshoot at the skin.
+/// A sharp kernel overshoots at the skin. That is hard and bare too, but at least this share of it is a mere
+/// film on something thick.
+constexpr double film_share_of_overshoot = 0.7;
+
+/// Anything hard and bare that is shorter is taken for cartilage or a tooth.
 constexpr double shortest_equipment_mm = 20;
 
 /// Longer than any ear.
@@ -50,7 +56,7 @@ constexpr double hard_share_of_tube = 0.2;
 /// Gas under the skin has thick flesh round most of it. The air under a blanket or over a table has half.
 constexpr double thick_share_round_gas = 0.6;
 
-/// A finger is about a fifth bone.
+/// A finger is about a fifth bone. Less than this is noise.
 constexpr double bone_share_of_limb = 0.02;
 
 /// A solid table top or a pad may be as soft as flesh. It is thinner than this, lies level, holds no bone,
@@ -89,6 +95,7 @@ class BodySearch {
         spacing_(spacing),
         in_slice_{spacing.x, spacing.y, HUGE_VAL},
         pixel_(std::max(spacing.x, spacing.y)),
+        blur_(std::min(edge_blur_mm, edge_blur_pixels * pixel_)),
         job_(job),
         bone_(BitMask::empty(size)),
         bare_(BitMask::empty(size)) {}
@@ -105,9 +112,8 @@ class BodySearch {
     BitMask body = filled(with_appendages(thick, rest));
     if (!is_specimen(body, equipment)) return body;
     job_.feedback.warn(
-        "The largest hard object is not covered by soft tissue, as in a dry bone, a phantom or a cast. It "
-        "was "
-        "taken for the body, with all that touches it.");
+        "The largest hard object is not covered by soft tissue, as in a dry bone, a phantom or a cast. "
+        "It was taken for the body, with all that touches it.");
     body |= hardest_piece(matter, hard);
     return filled(body);
   }
@@ -153,10 +159,12 @@ class BodySearch {
   /// Notes the covered pieces of `hard` as bone, and returns the bare ones.
   BitMask sort_out_hard(const BitMask& matter, const BitMask& hard) {
     // The foam in a table's thin shell counts as air, and the gas in a body does not.
-    BitMask not_air = filled(thick_parts(matter));
+    BitMask film = filled(thick_parts(matter));
+    BitMask not_air = film.clone();
     not_air |= matter;
     bare_ = hard.clone();
-    bare_ -= eroded(not_air, std::max(edge_blur_mm, 2 * pixel_), in_slice_, job_);
+    bare_ -= eroded(not_air, std::max(blur_, 2 * pixel_), in_slice_, job_);
+    film &= bare_;
     const BitMask surface = rim_of(hard);
     BitMask bare = surface.clone();
     bare &= bare_;
@@ -171,8 +179,13 @@ class BodySearch {
     };
     bone_ = select_components(components, size_, [&](uint32_t i) { return !is_bare(i); });
     bone_ -= bare_;
+    const std::vector<uint64_t> films = component_overlaps(components, film);
+    const auto is_overshoot = [&](uint32_t i) {
+      return static_cast<double>(films[i]) >= film_share_of_overshoot * pieces[i].voxels;
+    };
+    bare_ -= select_components(components, size_, is_overshoot);
     return select_components(components, size_, [&](uint32_t i) {
-      return is_bare(i) && length(extent_of(pieces[i])) >= shortest_equipment_mm;
+      return is_bare(i) && !is_overshoot(i) && length(extent_of(pieces[i])) >= shortest_equipment_mm;
     });
   }
 
@@ -206,6 +219,7 @@ class BodySearch {
     return eroded(inner, core_radius_mm, in_slice_, job_);
   }
 
+  /// A pad survives the first opening, but not one by a disc as wide as `thickest_pad_mm`.
   BitMask without_pads(BitMask thick) const {
     const BitMask broad = opened(thick, thickest_pad_mm / 2, in_slice_, job_);
     BitMask narrow = thick.clone();
@@ -251,8 +265,9 @@ class BodySearch {
   }
 
   /// An opening leaves slivers this thin all over the skin.
-  double sliver() const { return std::max(edge_blur_mm, 1.5 * pixel_); }
+  double sliver() const { return std::max(blur_, 1.5 * pixel_); }
 
+  /// `thick`, with the thin parts of `matter` that grow from it.
   BitMask with_appendages(const BitMask& thick, const BitMask& matter) const {
     const BitMask core = filled(thick);
     // Slivers would join an ear to the table.
@@ -290,9 +305,9 @@ class BodySearch {
 
   GridSize size_;
   Vec3d spacing_, in_slice_;
-  double pixel_;
+  double pixel_, blur_;
   Job& job_;
-  BitMask bone_, bare_;
+  BitMask bone_, bare_;  ///< The hard voxels that flesh covers, and those near the open air.
 };
 
 /// The grid's axes, in the order that puts the one nearest to left-right first and head-foot last.
@@ -308,6 +323,13 @@ AxisOrder axial_order(const Geometry& geometry) {
 }  // namespace
 
 BitMask find_body(Volume& ct, Job& job) {
+  // The masks that exist at one time, and as much again as two of them for runs.
+  constexpr uint64_t masks_in_use = 14;
+  const uint64_t bytes = masks_in_use * MaskLayout{ct.geometry().size}.words() * sizeof(uint64_t);
+  if (bytes > job.memory) {
+    throw InputError("finding the body in it needs about {} of memory, and the limit is {}. Raise --memory.",
+                     describe_byte_count(bytes), describe_byte_count(job.memory));
+  }
   const AxisOrder order = axial_order(ct.geometry());
   const auto axial_mask = [&](double least) {
     return transposed(threshold_mask(ct, {least, HUGE_VAL}, job), order);

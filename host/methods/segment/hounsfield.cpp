@@ -57,7 +57,7 @@ VolumePtr require_ct(const Interpretation& values, std::string_view option, Feed
       !unit.empty() ? fmt::format("these values are in {}", unit)
       : values.meaning == Meaning::grey_ct
           ? "these are grey values with no air to scale them by"
-          : "this has no air near -1000 and no soft tissue near 0, as is so of an MR");
+          : "its values are not those of air, flesh and bone in a CT. It may be an MR");
 }
 
 }  // namespace kigata

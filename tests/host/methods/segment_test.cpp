@@ -53,6 +53,8 @@ TEST(Body, SkinStaysWhereItWasWithoutTheTable) {
   const VolumePtr ct = limb_with_steel();
   Job job;
   job.memory = 16 * ct->header().slice_bytes();
+  EXPECT_THAT(refusal_of([&] { return find_body(*ct, job); }), HasSubstr("--memory"));
+  job.memory = 80 * ct->header().slice_bytes();
   const VolumePtr streamed = cropped_view(ct, {{}, ct->geometry().size});
   const Mesh skin = surface_of(*load_volume(without_table(streamed, job)), -500);
   const VolumePtr above_table = load_volume(cropped_view(ct, {{}, {100, 92, 60}}));
