@@ -100,11 +100,19 @@ def test_ear_stays_where_a_headrest_presses_it():
 def test_skin_that_a_sharp_kernel_brightens_is_no_equipment():
     points, affine = scene((90, 90, 60), (0.6, 0.6, 2))
     limb = np.hypot(points[..., 0], points[..., 1]) < 35
+    limb |= (abs(points - (38, 0, 0)) < (5, 2, 20)).all(axis=-1)
     soft = np.where(limb, 30.0, -1000)
     voxels = scanned(soft + 2 * (soft - ndimage.gaussian_filter(soft, (1.2, 1.2, 0))), (0.6, 0.6, 2))
     assert voxels.max() > 300
     kigata("segment", save_nifti("ct.nii", voxels, affine), "--find", "body", "-o", "body.nii")
     assert np.array_equal(labels_in("body.nii") > 0, voxels >= -500)
+
+
+def test_small_dry_bone_is_the_body():
+    points, affine = scene((60, 60, 60), (1, 1, 1))
+    values = np.where(abs(distance(points) - 20) < 2, 900, -1000)
+    kigata("segment", save_nifti("ct.nii", scanned(values, (1, 1, 1)), affine), "--find", "body", "-o", "body.nii")
+    assert labels_in("body.nii")[distance(points) < 21].all()
 
 
 def test_dry_skull_is_kept_and_its_headrest_is_not():

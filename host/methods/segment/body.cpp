@@ -43,15 +43,8 @@ constexpr double bare_share_of_equipment = 0.4;
 /// film on something thick.
 constexpr double film_share_of_overshoot = 0.7;
 
-/// Anything hard and bare that is shorter is taken for cartilage or a tooth.
-constexpr double shortest_equipment_mm = 20;
-
-/// Longer than any ear.
+/// Longer than any ear or nose. They are thin, and under a sharp kernel they are hard and bare too.
 constexpr double longest_appendage_mm = 100;
-
-/// A breathing tube is hard and bare for longer than this, and a row of bared teeth is not.
-constexpr double shortest_tube_mm = 60;
-constexpr double hard_share_of_tube = 0.2;
 
 /// Gas under the skin has thick flesh round most of it. The air under a blanket or over a table has half.
 constexpr double thick_share_round_gas = 0.6;
@@ -71,10 +64,9 @@ constexpr double least_share_of_largest = 0.1;
 struct BodyPiece {
   double voxels = 0;
   double bone_voxels = 0;
-  double bare_voxels = 0;  ///< Hard, and near the open air.
-  Box box;                 ///< Of its voxels' indices.
+  Box box;  ///< Of its voxels' indices.
 
-  bool holds_bone() const { return bone_voxels >= bone_share_of_limb * voxels && bone_voxels > bare_voxels; }
+  bool holds_bone() const { return bone_voxels >= bone_share_of_limb * voxels; }
 };
 
 /// Each row from its first voxel to its last.
@@ -97,8 +89,7 @@ class BodySearch {
         pixel_(std::max(spacing.x, spacing.y)),
         blur_(std::min(edge_blur_mm, edge_blur_pixels * pixel_)),
         job_(job),
-        bone_(BitMask::empty(size)),
-        bare_(BitMask::empty(size)) {}
+        bone_(BitMask::empty(size)) {}
 
   /// `matter` is all that is denser than air, and `hard` all that is denser than flesh.
   BitMask find(const BitMask& matter, const BitMask& hard) {
@@ -123,10 +114,8 @@ class BodySearch {
 
   std::vector<BodyPiece> describe(const MaskComponents& components) const {
     const std::vector<uint64_t> bone = component_overlaps(components, bone_);
-    const std::vector<uint64_t> bare = component_overlaps(components, bare_);
     std::vector<BodyPiece> pieces(components.count);
-    for (size_t i = 0; i < pieces.size(); ++i)
-      pieces[i] = {.bone_voxels = static_cast<double>(bone[i]), .bare_voxels = static_cast<double>(bare[i])};
+    for (size_t i = 0; i < pieces.size(); ++i) pieces[i].bone_voxels = static_cast<double>(bone[i]);
     for (size_t i = 0; i < components.runs.size(); ++i) {
       const Run run = components.runs[i];
       const Vec3d first = Vec3<uint16_t>{run.column, run.row, run.slice}.as<double>();
@@ -156,36 +145,34 @@ class BodySearch {
     }
   }
 
-  /// Notes the covered pieces of `hard` as bone, and returns the bare ones.
+  /// The voxels of `mask` that are further from its outside than an edge's blur.
+  BitMask depths_of(const BitMask& mask) const {
+    return eroded(mask, std::max(blur_, 2 * pixel_), in_slice_, job_);
+  }
+
+  /// Notes the covered pieces of `hard` as bone, and returns those that are equipment.
   BitMask sort_out_hard(const BitMask& matter, const BitMask& hard) {
+    const MaskComponents components = find_components(hard, Connectivity::corners, job_);
+    const std::vector<BodyPiece> pieces = describe(components);
     // The foam in a table's thin shell counts as air, and the gas in a body does not.
     BitMask film = filled(thick_parts(matter));
-    BitMask not_air = film.clone();
-    not_air |= matter;
-    bare_ = hard.clone();
-    bare_ -= eroded(not_air, std::max(blur_, 2 * pixel_), in_slice_, job_);
-    film &= bare_;
-    const BitMask surface = rim_of(hard);
-    BitMask bare = surface.clone();
-    bare &= bare_;
-
-    const MaskComponents components = find_components(hard, Connectivity::corners, job_);
+    BitMask covered = film.clone();
+    covered = depths_of(covered |= matter);
+    const std::vector<uint64_t> films = component_overlaps(components, film -= covered);
+    BitMask surface = rim_of(hard);
     const std::vector<uint64_t> surfaces = component_overlaps(components, surface);
-    const std::vector<uint64_t> bare_surfaces = component_overlaps(components, bare);
-    const std::vector<BodyPiece> pieces = describe(components);
+    const std::vector<uint64_t> bare_surfaces = component_overlaps(components, surface -= covered);
     const auto is_bare = [&](uint32_t i) {
       return static_cast<double>(bare_surfaces[i]) >
              bare_share_of_equipment * static_cast<double>(surfaces[i]);
     };
+
     bone_ = select_components(components, size_, [&](uint32_t i) { return !is_bare(i); });
-    bone_ -= bare_;
-    const std::vector<uint64_t> films = component_overlaps(components, film);
-    const auto is_overshoot = [&](uint32_t i) {
-      return static_cast<double>(films[i]) >= film_share_of_overshoot * pieces[i].voxels;
-    };
-    bare_ -= select_components(components, size_, is_overshoot);
+    // A wire that touches a tooth or a pin is one piece with the skeleton, and still no bone.
+    bone_ &= depths_of(filled(matter));
     return select_components(components, size_, [&](uint32_t i) {
-      return is_bare(i) && !is_overshoot(i) && length(extent_of(pieces[i])) >= shortest_equipment_mm;
+      const bool is_overshoot = static_cast<double>(films[i]) >= film_share_of_overshoot * pieces[i].voxels;
+      return is_bare(i) && !is_overshoot && length(extent_of(pieces[i])) > longest_appendage_mm;
     });
   }
 
@@ -259,9 +246,8 @@ class BodySearch {
   /// field of view, the thickness is unknown.
   bool is_thin_equipment(const BodyPiece& piece) const {
     const double from_side = std::min(piece.box.high.x, size_.x - 1 - piece.box.low.x) * spacing_.x;
-    if (piece.holds_bone() || from_side < 2 * core_radius_mm) return false;
-    const bool is_hard = piece.bare_voxels > hard_share_of_tube * piece.voxels;
-    return length(extent_of(piece)) > (is_hard ? shortest_tube_mm : longest_appendage_mm);
+    return !piece.holds_bone() && from_side >= 2 * core_radius_mm &&
+           length(extent_of(piece)) > longest_appendage_mm;
   }
 
   /// An opening leaves slivers this thin all over the skin.
@@ -307,7 +293,7 @@ class BodySearch {
   Vec3d spacing_, in_slice_;
   double pixel_, blur_;
   Job& job_;
-  BitMask bone_, bare_;  ///< The hard voxels that flesh covers, and those near the open air.
+  BitMask bone_;  ///< The hard voxels that flesh covers.
 };
 
 /// The grid's axes, in the order that puts the one nearest to left-right first and head-foot last.
