@@ -109,6 +109,15 @@ def test_thin_bone_leaves_thick_bone_skin_and_vessels_alone():
     assert kigata("surface", ct, "--thin-bone", "-o", "o.stl")["volume_ml"] == pytest.approx(plain["volume_ml"], 1e-3)
 
 
+def test_thin_bone_does_not_take_the_scalp_on_thick_slices():
+    points, affine = grid(110, 0.8)
+    radii = [distance(points[:, :, 4::8] + np.array([0, 0, z])) for z in np.linspace(-3, 3, 9)]
+    voxels = np.mean([np.select([r < 30, r < 36, r < 41], [30, 1100, 40], -1000) for r in radii], axis=0)
+    ct = save_nifti("ct.nii", np.int16(voxels), affine @ np.diag([1, 1, 8, 1]))
+    plain = kigata("surface", ct, "-o", "plain.stl")
+    assert kigata("surface", ct, "--thin-bone", "-o", "o.stl")["volume_ml"] == pytest.approx(plain["volume_ml"], 0.01)
+
+
 def test_thin_bone_closes_a_wall_between_air_and_fat():
     def sinus(points):
         has_wall = (distance(points) < 14.5) & (distance(points, (0, 3, 12)) > 5)

@@ -88,7 +88,8 @@ bool has_bone_behind(const SheetPoint& point, const GreyGrid& grey, const BitMas
   const Vec3f spacing = voxel_spacing(grey.geometry).as<float>();
   const Vec3f normal = point.normal;
   const float step = length(Vec3f{normal.x * spacing.x, normal.y * spacing.y, normal.z * spacing.z});
-  for (int32_t steps = 1; step > 0 && static_cast<float>(steps) * step <= thickest_mucosa; ++steps) {
+  for (int32_t steps = 1; step > 0 && (steps == 1 || static_cast<float>(steps) * step <= thickest_mucosa);
+       ++steps) {
     const Vec3f place =
         point.voxel.as<float>() + normal * static_cast<float>(steps) + Vec3f{0.5F, 0.5F, 0.5F};
     if (has_voxel(bone, place.as<int32_t>())) return true;
@@ -104,12 +105,19 @@ std::vector<SheetPoint> find_lining_gaps(const GreyGrid& grey, const BitMask& bo
   const BitMask air = threshold_mask(*as_volume(grey), {-INFINITY, scale.value_of(air_surface)}, job);
   BitMask soft = beside(air);
   soft -= air;
-  // The voxel between air and bone is a blur of the two.
-  BitMask bare = dilated(bone, 1, {1, 1, 1}, job);
+  // The voxel between air and bone is a blur of the two, unless it is long enough to hold the scalp.
+  constexpr double thinnest_scalp = 2.5;  // Millimetres.
+  const Vec3d spacing = voxel_spacing(grey.geometry);
+  const auto steps = [&](double step) {
+    return step > std::max(thinnest_scalp, -largest(-spacing)) ? HUGE_VAL : 1;
+  };
+  const Vec3d short_steps{steps(spacing.x), steps(spacing.y), steps(spacing.z)};
+  BitMask bare = dilated(bone, 1, short_steps, job);
   bare &= soft;
   soft -= bare;
   // Teeth are bare too, but the gum between them is no gap.
-  BitMask lining = bare.clone();
+  BitMask lining = dilated(air, to_an_edge, short_steps, job);
+  lining &= bare;
   lining -=
       beside(beside(threshold_mask(*as_volume(grey), {scale.value_of(dense_as_a_tooth), INFINITY}, job)));
 

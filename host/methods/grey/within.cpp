@@ -18,6 +18,7 @@
 
 #include "host/geometry/rays/triangle_index.h"
 #include "host/methods/grey/simple_voxel.h"
+#include "host/methods/masks/components.h"
 #include "host/methods/masks/masks.h"
 #include "kernels/core/parallel.h"
 
@@ -212,6 +213,17 @@ BitMask moved_to_edges(const BitMask& region, std::span<const EdgeFinding> findi
   return solid;
 }
 
+/// Sampling a label on another grid can break a few voxels off a thin part, or enclose a few. This drops the
+/// pieces of `mask` that are that small, unless it has no larger.
+BitMask without_specks(const BitMask& mask, Job& job) {
+  constexpr uint64_t largest_speck = 26;
+  const MaskComponents pieces = find_components(mask, Connectivity::faces, job);
+  const std::vector<uint64_t> sizes = component_sizes(pieces);
+  const auto is_large = [](uint64_t size) { return size > largest_speck; };
+  if (std::ranges::none_of(sizes, is_large)) return mask.clone();
+  return select_components(pieces, mask.size, [&](uint32_t piece) { return is_large(sizes[piece]); });
+}
+
 /// How steeply the values fall at the edges, per millimetre. Made-up values that are as steep blend in with
 /// the real ones.
 float typical_slope(std::span<const EdgeFinding> findings, const GreyGrid& grey, float iso, float within) {
@@ -247,7 +259,8 @@ double confine_to_region(GreyGrid& grey, float iso, const LabelledRegion& region
   parallel_for(voxels.size(), [&](size_t i) { findings[i] = finder.find(voxels[i], band); });
   drop_stray_edges(findings, grey, voxel / 2);
 
-  const BitMask solid = moved_to_edges(region.voxels, findings, grey, iso);
+  BitMask solid = without_specks(moved_to_edges(region.voxels, findings, grey, iso), job);
+  solid = complement(without_specks(complement(std::move(solid)), job));
   const float slope = typical_slope(findings, grey, iso, voxel);
   HostBuffer<float> values(findings.size());
   parallel_for(findings.size(), [&](size_t i) {

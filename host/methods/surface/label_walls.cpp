@@ -304,7 +304,8 @@ Walls extract_walls(const LabelGrid& labels, Job& job) {
   parallel_tasks(slabs.size(), [&](size_t i) {
     const auto first = static_cast<uint32_t>(i * slab_layers);
     slabs[i] = SlabWallMesher(labels, first, std::min(first + slab_layers, layers)).run();
-    if ((triangles += slabs[i].sides.size()) > most_triangles) {
+    triangles += slabs[i].sides.size();
+    if (triangles > most_triangles) {
       throw InputError(
           "the surface has more than {} triangles, too many to work on in {} of memory. Raise --memory, or "
           "take "

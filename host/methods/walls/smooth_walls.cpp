@@ -68,6 +68,7 @@ void smooth_seams(WallPatches& patches, const SmoothingOptions& options) {
   const SeamGraph graph(patches);
   Points& points = patches.mesh.points;
   std::vector<Vec3f> positions;
+  positions.reserve(graph.vertices.size());
   for (const uint32_t vertex : graph.vertices) positions.push_back(points[vertex]);
   const std::vector<Vec3f> starts = positions;
   std::vector<Vec3f> bends(positions.size());
