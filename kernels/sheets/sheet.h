@@ -46,7 +46,8 @@ struct Sheet {
   /// How far the voxel rises above both sides, along the line where that is most; 0 if along none.
   float ridge;
 
-  /// How far it lies below both sides, along the line of the greatest second derivative; 0 if it does not.
+  /// How far it lies below both sides, across the layers or along the line of the greatest second derivative;
+  /// 0 if along neither.
   float valley;
 
   bool operator==(const Sheet&) const = default;

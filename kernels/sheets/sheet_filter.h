@@ -85,6 +85,12 @@ struct FilterVoxel {
     hessian = {hessian.diagonal / slope_scale, hessian.mixed / (2 * slope_scale)};
   }
 
+  /// The lesser of the highest values within two steps to either side.
+  KIGATA_HD int lower_wall(Vec3<int> at, Vec3<int> step) const {
+    return lesser(greater(value(at + step), value(at + step * 2)),
+                  greater(value(at - step), value(at - step * 2)));
+  }
+
   KIGATA_HD void operator()(size_t i) const {
     const auto columns = static_cast<uint32_t>(size.x), rows = static_cast<uint32_t>(size.y);
     const Vec3<int> at =
@@ -94,12 +100,17 @@ struct FilterVoxel {
 
     const int own = value(at);
     Vec3<int> normal = neighbour_step(0);
-    float most = hessian.along(normal), least = most;
+    Vec3<int> layers = normal;
+    float most = hessian.along(normal), least = most, steepest = structure.along(normal);
     int ridge = 0;
     KIGATA_UNROLL_ON_CPU
     for (int line = 0; line < neighbour_lines; ++line) {
       const Vec3<int> step = neighbour_step(line);
       const float curvature = hessian.along(step);
+      if (const float slope = structure.along(step); slope > steepest) {
+        steepest = slope;
+        layers = step;
+      }
       if (curvature > most) {
         most = curvature;
         normal = step;
@@ -109,8 +120,8 @@ struct FilterVoxel {
       const Vec3<int> side = dot(step, step) == 3 ? step : step * 2;
       ridge = greater(ridge, own - greater(value(at + side), value(at - side)));
     }
-    const int wall = lesser(greater(value(at + normal), value(at + normal * 2)),
-                            greater(value(at - normal), value(at - normal * 2)));
+    // A narrow gap between two cortices is lost in the window's Hessian, but lies along their layers.
+    const int wall = greater(lower_wall(at, normal), lower_wall(at, layers));
     sheets[i] = {structure, most + least, static_cast<float>(ridge),
                  static_cast<float>(greater(wall - own, 0))};
   }

@@ -1,7 +1,7 @@
 // Marrow is as soft as what lies in a canal, and gaps in thin cortex open it to the outside too. But a gap's
-// edge fades out, whereas a canal's mouth has a rim of dense bone. A passage is a canal if all its mouths
-// have such rims and it is nowhere much wider than they are. A hole that was drilled through a marrow cavity
-// fails that test, and is found instead as two such mouths of one size that see each other.
+// edge fades out, whereas a canal is lined with dense bone. A lined passage is opened again if it is shallow,
+// like the space between two teeth, or about as wide as its mouth. A hole that was drilled through spongy
+// bone or marrow has no lining, and is found instead as two lined mouths of one size that see each other.
 #include "host/methods/bones/canals.h"
 
 #include <algorithm>
@@ -20,14 +20,19 @@ namespace {
 constexpr double least_mouth = 0.7;
 constexpr double widest_mouth = 6;
 
-/// A rim is sought this many millimetres from a mouth, and this share of the bone there must be dense.
-constexpr double rim_reach = 1.5;
-constexpr double dense_share_of_rim = 0.45;
+/// A lining is sought this many millimetres into a wall. These shares of a mouth's rim, and of a passage's
+/// wall, must have one.
+constexpr double lining_depth = 2;
+constexpr double lined_share_of_rim = 0.45;
+constexpr double lined_share_of_wall = 0.75;
 
-/// A canal has at most this many times the cross-section of its widest mouth.
+/// A crevice has at most this volume for each square millimetre of its mouths, in cubic millimetres.
+constexpr double crevice_depth = 3;
+
+/// A canal's mean radius is at most this many times its widest mouth's.
 constexpr double canal_widening = 1.5;
 
-/// The longest hole that is sought, in millimetres, and how much its two mouths' radii may differ.
+/// The longest hole or canal that is sought, in millimetres, and how much its two mouths' radii may differ.
 constexpr double longest_hole = 120;
 constexpr double hole_mouth_ratio = 1.5;
 
@@ -50,25 +55,48 @@ void for_each_run_voxel(const Runs& runs, const Visit& visit) {
   }
 }
 
+/// The volume of some soft voxels, and the areas of their faces, in millimetres.
+struct Bounds {
+  double volume = 0;
+  double open = 0;   ///< Towards the outside.
+  double wall = 0;   ///< Towards bone.
+  double lined = 0;  ///< The part of the wall that rises at once to dense bone.
+};
+
+/// Whether a passage is not much wider than its mouth, and no longer than a canal.
+bool is_tube(const Bounds& passage, double mouth_radius) {
+  // The voxels' faces on a cylinder have up to 3/2 of its area, and a cylinder's radius is 2 V / A.
+  const double radius = 2.7 * passage.volume / passage.wall;
+  return radius <= canal_widening * mouth_radius &&
+         passage.volume <= std::numbers::pi * radius * radius * longest_hole;
+}
+
 struct CanalSearch {
   const BitMask &solid, &soft, &dense;
   Vec3d spacing;
 
-  /// Whether the tissue round a mouth's voxels rises at once to dense bone.
-  bool has_rim(const Runs& runs) const {
-    int rim = 0, dense_rim = 0;
+  Bounds bounds_of(const Runs& runs) const {
+    const double voxel_volume = spacing.x * spacing.y * spacing.z;
+    Bounds bounds;
     for_each_run_voxel(runs, [&](Voxel at) {
+      bounds.volume += voxel_volume;
       for (const Voxel step : face_steps) {
-        if (!has_voxel(solid, at + step) || has_voxel(soft, at + step)) continue;
+        const bool is_outside = !has_voxel(solid, at + step);
+        if (!is_outside && has_voxel(soft, at + step)) continue;
         const double stride = length(in_millimetres(step.as<double>(), spacing));
-        bool is_dense = false;
-        for (int i = 1; i == 1 || (i - 0.5) * stride <= rim_reach; ++i)
-          is_dense |= has_voxel(dense, at + step * i);
-        ++rim;
-        dense_rim += static_cast<int>(is_dense);
+        if (is_outside) {
+          // The outside that is not soft is a neighbouring bone, or beyond the scan.
+          if (has_voxel(soft, at + step)) bounds.open += voxel_volume / stride;
+          continue;
+        }
+        bool is_lined = false;
+        for (int i = 1; i == 1 || (i - 0.5) * stride <= lining_depth; ++i)
+          is_lined |= has_voxel(dense, at + step * i);
+        bounds.wall += voxel_volume / stride;
+        if (is_lined) bounds.lined += voxel_volume / stride;
       }
     });
-    return dense_rim > dense_share_of_rim * rim;
+    return bounds;
   }
 
   Mouth measure_mouth(const Runs& runs, const MaskComponents& passages) const {
@@ -84,7 +112,9 @@ struct CanalSearch {
       spread += dot(offset, offset);
     });
     mouth.radius = std::sqrt(2 * spread / count);
-    mouth.has_rim = mouth.radius >= least_mouth && mouth.radius <= widest_mouth && has_rim(runs);
+    const Bounds rim = bounds_of(runs);
+    mouth.has_rim = mouth.radius >= least_mouth && mouth.radius <= widest_mouth &&
+                    rim.lined > lined_share_of_rim * rim.wall;
     return mouth;
   }
 
@@ -118,7 +148,7 @@ BitMask find_canals(const BitMask& solid, const BitMask& soft, const BitMask& de
   const CanalSearch search{solid, soft, dense, spacing};
   BitMask inner = soft.clone();
   inner &= solid;
-  const MaskComponents passages = find_components(inner, Connectivity::faces, job);
+  const MaskComponents passages = find_components(inner, Connectivity::corners, job);
   BitMask surface = inner.clone();
   surface -= eroded(solid, 1, {1, 1, 1}, job);
   std::vector<std::vector<Mouth>> mouths(passages.count);
@@ -127,27 +157,27 @@ BitMask find_canals(const BitMask& solid, const BitMask& soft, const BitMask& de
     mouths[mouth.passage].push_back(mouth);
   }
 
-  BitMask canals = BitMask::empty(solid.size);
+  BitMask lined = BitMask::empty(solid.size), holes = BitMask::empty(solid.size);
   const std::vector<Runs> passage_runs = runs_by_component(passages);
   for (uint32_t passage = 0; passage < passages.count; ++passage) {
     std::vector<Mouth>& ends = mouths[passage];
-    const size_t gaps = std::erase_if(ends, [](const Mouth& mouth) { return !mouth.has_rim; });
     if (ends.empty()) continue;
-    double volume = 0, reach = 0;
-    for_each_run_voxel(passage_runs[passage], [&](Voxel at) {
-      volume += spacing.x * spacing.y * spacing.z;
-      reach = std::max(reach, length(in_millimetres(at.as<double>() - ends[0].centre, spacing)));
-    });
-    const double widest = std::ranges::max(ends, {}, &Mouth::radius).radius;
-    if (gaps == 0 && reach > 2 * widest &&
-        volume <= canal_widening * std::numbers::pi * widest * widest * reach) {
-      for (const Run run : passage_runs[passage]) canals.insert(run);
+    const size_t gaps = std::erase_if(ends, [](const Mouth& mouth) { return !mouth.has_rim; });
+    const Bounds bounds = search.bounds_of(passage_runs[passage]);
+    const bool is_canal = !ends.empty() && is_tube(bounds, std::ranges::max(ends, {}, &Mouth::radius).radius);
+    if (bounds.lined >= lined_share_of_wall * bounds.wall &&
+        (is_canal || bounds.volume <= crevice_depth * bounds.open)) {
+      for (const Run run : passage_runs[passage]) lined.insert(run);
       continue;
     }
     for (size_t a = 0; a < ends.size() && gaps <= ends.size(); ++a) {
-      for (size_t b = 0; b < a; ++b) search.drill(ends[a], ends[b], passage_runs[passage], canals);
+      for (size_t b = 0; b < a; ++b) search.drill(ends[a], ends[b], passage_runs[passage], holes);
     }
   }
+  // The blur of a lining is no bone either.
+  BitMask canals = dilated(lined, 1, {1, 1, 1}, job);
+  canals -= dense;
+  canals |= holes;
   return canals;
 }
 

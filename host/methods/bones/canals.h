@@ -1,4 +1,4 @@
-// Finds the canals and drilled holes that filling a bone has covered.
+// Finds the canals, drilled holes and crevices that filling a bone has covered.
 #pragma once
 
 #include "host/base/device/job.h"

@@ -1,12 +1,9 @@
-// Finds the mineralised tissue of a CT, cortex and dense spongy bone, and describes it as a graph of lumps.
+// Finds the mineralised tissue of a CT by hysteresis: its cortex and its denser spongy bone.
 #pragma once
 
-#include <cstdint>
 #include <span>
-#include <vector>
 
 #include "host/base/device/job.h"
-#include "host/methods/bones/bond_graph.h"
 #include "host/methods/bones/work_grid.h"
 #include "host/methods/metal/metal.h"
 #include "kernels/masks/bit_mask.h"
@@ -16,18 +13,5 @@ namespace kigata {
 /// The cubes that are denser than soft tissue, or lie on a thin cortex, and are connected to certain bone.
 /// The streaks of `metal` are left out.
 BitMask find_mineral(const WorkGrid& grid, std::span<const MetalObject> metal, Job& job);
-
-/// Mineralised tissue in lumps that seldom cross a joint: the basins round its densest points.
-struct Lumps {
-  HostBuffer<uint32_t> cubes;  ///< Their indices in the work grid, in rising order.
-  Grouping lumps;              ///< Of each of `cubes`.
-  BondGraph graph;             ///< With a node for each lump.
-
-  /// `cube` must be one of `cubes`.
-  uint32_t lump_at(uint32_t cube) const;
-};
-
-/// Each of `peaks`, which are cubes of `mineral`, starts a lump of its own.
-Lumps find_lumps(const WorkGrid& grid, const BitMask& mineral, std::span<const uint32_t> peaks, Job& job);
 
 }  // namespace kigata

@@ -20,9 +20,12 @@ constexpr double dense_edge = 226;
 constexpr double soft_content = 100;
 constexpr double air_content = -400;
 
-/// A cube near a bone's surface with less than this share of the densest value beside it is only blur.
+/// A cube near a bone's surface with less than this share of the densest value beside it is only blur, if
+/// that value is at least this many Hounsfield units.
 constexpr double halo_share = 0.55;
 constexpr double halo_peak = 250;
+
+/// A voxel is bone, whatever its value, if this share of the cubes round it are.
 constexpr double core_level = 0.5;
 
 /// A dense voxel joins a bone if the bone has this share of the cubes round it, and more than other bones.

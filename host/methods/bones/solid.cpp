@@ -47,7 +47,7 @@ constexpr double least_bone = 150;
 /// A piece with this share within a larger bone's solid is part of that bone.
 constexpr double island_share = 0.5;
 
-/// In Hounsfield units. A seeded island with anything denser is wanted for itself, as a tooth or a screw is.
+/// In Hounsfield units. A seeded island that is mostly denser is wanted for itself, as a tooth or a screw is.
 constexpr double densest_spongy_bone = 900;
 
 /// Leaves room for the largest ball to pass round the bone.
@@ -62,6 +62,24 @@ VoxelBox box_round(const WorkGrid& grid, std::span<const uint32_t> cubes) {
   const Voxel margin{box_margin, box_margin, box_margin};
   low = max(low - margin, {0, 0, 0});
   return {size_to(low), size_to(min(high + margin, corner_of(grid.size)) - low)};
+}
+
+/// A closing that takes the mask to go on straight beyond its faces. An ordinary one would join a bone to a
+/// face of the scan that it only comes near.
+BitMask closed_in_scan(const BitMask& mask, double radius, Job& job) {
+  const int reach = static_cast<int>(radius / work_step) + 1;
+  const Voxel margin{reach, reach, reach}, last = corner_of(mask.size) - Voxel{1, 1, 1};
+  BitMask padded = BitMask::empty(size_to(corner_of(mask.size) + margin * 2));
+  const auto low = [&](int place) { return place == 0 ? 0 : place + reach; };
+  const auto high = [&](int place, int end) { return place + (place == end ? 2 * reach : reach); };
+  for_each_voxel(mask, [&](Voxel at) {
+    for (int z = low(at.z); z <= high(at.z, last.z); ++z) {
+      for (int y = low(at.y); y <= high(at.y, last.y); ++y) {
+        for (int x = low(at.x); x <= high(at.x, last.x); ++x) add_voxel(padded, {x, y, z});
+      }
+    }
+  });
+  return cropped(closed(padded, radius, work_spacing, job), {size_to(margin), mask.size});
 }
 
 struct Hollow {
@@ -126,7 +144,7 @@ BitMask with_marrow(const BitMask& bone, const WorkGrid& grid, VoxelBox box, Job
     const BitMask centres = trapped_centres(grid, box, bone, squared_depths, radius, job);
     if (count_voxels(centres) > 0) solid |= dilated(centres, radius, work_spacing, job);
   }
-  return closed(solid, pore_radius, work_spacing, job);
+  return closed_in_scan(solid, pore_radius, job);
 }
 
 BitMask solid_of(const WorkGrid& grid, VoxelBox box, std::span<const uint32_t> cubes, const BitMask& obscured,
@@ -139,16 +157,16 @@ BitMask solid_of(const WorkGrid& grid, VoxelBox box, std::span<const uint32_t> c
   // Strands of vessel, tendon and streak are thin, faint, and lead away from the bone.
   BitMask sturdy = opened(solid, strand_radius, work_spacing, job);
   sturdy |= cortex;
-  solid &= dilated(closed(sturdy, dent_radius, work_spacing, job), work_step, work_spacing, job);
+  solid &= dilated(closed_in_scan(sturdy, dent_radius, job), work_step, work_spacing, job);
 
   // Where the cortex is too thin to see, fatty spongy bone leaves a dent with no cortex to line it.
   BitMask unlined = solid.clone();
   unlined -= dilated(cortex, lining_reach, work_spacing, job);
-  for_each_voxel(closed(solid, dent_radius, work_spacing, job), [&](Voxel at) {
+  for_each_voxel(closed_in_scan(solid, dent_radius, job), [&](Voxel at) {
     const Voxel cube = at + corner_of(box.first);
     if (grid.value(cube) >= faint_spongy_bone || has_voxel(obscured, cube)) add_voxel(solid, at);
   });
-  solid |= closed(unlined, dent_radius, work_spacing, job);
+  solid |= closed_in_scan(unlined, dent_radius, job);
   return with_marrow(solid, grid, box, job);
 }
 
@@ -165,12 +183,15 @@ SolidBones fill_bones(const WorkGrid& grid, std::span<const std::vector<uint32_t
     order.push_back(bone);
     for (const uint32_t cube : bones[bone]) solids.owners[cube] = bone;
   }
-  std::ranges::stable_sort(order, std::greater{}, [&](uint32_t bone) { return bones[bone].size(); });
+  // By extent and not by volume, so that a thin cortex comes before the spongy bone within it.
+  std::vector<VoxelBox> boxes(bones.size());
+  for (const uint32_t bone : order) boxes[bone] = box_round(grid, bones[bone]);
+  std::ranges::stable_sort(order, std::greater{}, [&](uint32_t bone) { return boxes[bone].size.voxels(); });
 
   std::vector<uint8_t> is_gone(bones.size(), 0);
   for (const uint32_t bone : order) {
     if (is_gone[bone] != 0) continue;
-    const VoxelBox box = solids.boxes[bone] = box_round(grid, bones[bone]);
+    const VoxelBox box = solids.boxes[bone] = boxes[bone];
     std::map<uint32_t, size_t> covered;
     for_each_voxel(solid_of(grid, box, bones[bone], obscured, job), [&](Voxel at) {
       uint32_t& owner = solids.owners[grid.index(at + corner_of(box.first))];
@@ -181,7 +202,8 @@ SolidBones fill_bones(const WorkGrid& grid, std::span<const std::vector<uint32_t
       const bool is_filled = solids.has(other);
       const auto is_dense = [&](uint32_t cube) { return grid.values[cube] > densest_spongy_bone; };
       if (is_filled ||
-          (std::ranges::count(seeded, other) > 0 && std::ranges::any_of(bones[other], is_dense)) ||
+          (std::ranges::count(seeded, other) > 0 &&
+           2 * std::ranges::count_if(bones[other], is_dense) > std::ssize(bones[other])) ||
           static_cast<double>(count) < island_share * static_cast<double>(bones[other].size()))
         continue;
       is_gone[other] = 1;

@@ -12,12 +12,12 @@ namespace kigata {
 namespace {
 
 /// The haze reaches this many Hounsfield units at the metal, and fades to nothing over this many millimetres.
-constexpr double haze_at_metal = 300;
-constexpr double haze_reach = 90;
+constexpr double haze_at_metal = 260;
+constexpr double haze_reach = 150;
 
 /// A ray is no denser than this, in Hounsfield units, and is followed this many millimetres from the metal.
 constexpr double densest_ray = 900;
-constexpr double ray_reach = 120;
+constexpr double ray_reach = 150;
 
 /// In cubes: a ray has soft tissue this far to both sides, over this length.
 constexpr int ray_flank = 3;
@@ -29,13 +29,13 @@ constexpr double crossing_ridge = 40;
 /// Distances across slices count this many times, which keeps streaks to the metal's slices and the next.
 constexpr double across_slices = 15;
 
-/// In millimetres from the metal.
+/// In millimetres from the metal: its dark streaks, and the dark bands that hug it.
 constexpr double dark_streak_reach = 15;
 
-constexpr double band_reach = 4.6;
+constexpr double band_reach = 7;
 
-/// In Hounsfield units.
-constexpr double spongy_stand_in = 400;
+/// In Hounsfield units: dense spongy bone.
+constexpr int16_t spongy_stand_in = 400;
 
 BitMask cubes_of_metal(std::span<const MetalObject> metal, const WorkGrid& grid) {
   BitMask cubes = BitMask::empty(grid.size);
@@ -86,11 +86,12 @@ BitMask obscured_by(std::span<const MetalObject> metal, const WorkGrid& grid, Jo
                  job);
 }
 
-WorkGrid with_metal_hidden(const WorkGrid& grid, std::span<const MetalObject> metal, Job& job) {
-  WorkGrid hidden{grid.size, grid.values.clone(), grid.places};
-  for_each_voxel(dilated(cubes_of_metal(metal, grid), band_reach, work_spacing, job),
-                 [&](Voxel at) { hidden.values[grid.index(at)] = static_cast<int16_t>(spongy_stand_in); });
-  return hidden;
+WorkGrid without_dark_bands(const WorkGrid& grid, std::span<const MetalObject> metal, Job& job) {
+  WorkGrid mended{grid.size, grid.values.clone(), grid.places};
+  for_each_voxel(dilated(cubes_of_metal(metal, grid), band_reach, work_spacing, job), [&](Voxel at) {
+    mended.values[grid.index(at)] = std::max(grid.value(at), spongy_stand_in);
+  });
+  return mended;
 }
 
 BitMask find_streaks(const WorkGrid& grid, const BitMask& candidates, std::span<const MetalObject> metal,

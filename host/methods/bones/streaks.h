@@ -13,9 +13,8 @@ namespace kigata {
 /// The cubes so near to `metal`, in its slices, that its dark streaks can make bone read as fat or air.
 BitMask obscured_by(std::span<const MetalObject> metal, const WorkGrid& grid, Job& job);
 
-/// A copy of `grid` with spongy bone in place of `metal` and the bright and dark bands round it, which would
-/// pass for cortex and a joint.
-WorkGrid with_metal_hidden(const WorkGrid& grid, std::span<const MetalObject> metal, Job& job);
+/// A copy of `grid` with spongy bone in place of the dark bands beside `metal`, which would pass for a joint.
+WorkGrid without_dark_bands(const WorkGrid& grid, std::span<const MetalObject> metal, Job& job);
 
 /// The cubes of `candidates` that are better explained by `metal` than by bone. Spongy bone among them comes
 /// back when its bone is filled.

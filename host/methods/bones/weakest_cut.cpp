@@ -18,12 +18,24 @@
 namespace kigata {
 namespace {
 
-/// The strength, in square millimetres of cortex, below which a part of the reference volume is a bone of its
-/// own.
-constexpr double joint_strength = 3.6;
-constexpr double reference_volume = 10'000;
+/// Cohesion is the severed strength over a power of the smaller part's volume, times two marks of a joint.
+/// - A ratio of like shapes would take the power 2/3. With a little more, large bones part more readily than
+///   a process does from its bone.
+/// - The bonds of a joint are all weak, so a power of their mean firmness is a factor.
+/// - A joint has a dark gap. The factor sqrt(b) / (`gap_pole` - b), of the share b that is bridged, rises
+///   steeply where there is none.
+///
+/// `joint_strength` puts 1 between the joints and the weakest sections of the bones in docs/bones.md. It is
+/// in square millimetres, for a part of `reference_volume` cubic millimetres.
 constexpr double volume_power = 0.75;
-constexpr double firmness_power = 0.5;
+constexpr double firmness_power = 0.7;
+constexpr double gap_pole = 1.1;
+constexpr double joint_strength = 1.3;
+constexpr double reference_volume = 10'000;
+
+/// Between seeds, mean firmness and volume count by these further powers.
+constexpr double seeded_firmness_power = 0.3;
+constexpr double seeded_volume_power = 0.3;
 
 /// No cut takes off less than this many cubic millimetres, unless seeds demand it.
 constexpr double least_part = 400;
@@ -39,15 +51,11 @@ constexpr double laplacian_shift = 1e-9;
 /// Moving all of a cut's smaller side across would cost this many times the cut's strength. Above 1, no side
 /// can vanish.
 constexpr double toll_share = 1.05;
-constexpr double flow_rounds = 2;
+constexpr int flow_rounds = 2;
 
 /// This many cuts are tightened in detail, unless one has less cohesion than a plain joint.
 constexpr size_t detailed_cuts = 3;
 constexpr double plain_joint = 0.5;
-
-constexpr double seeded_firmness_power = 0.5;
-constexpr double seeded_volume_power = 0.3;
-constexpr double gap_pole = 1.1;
 
 using Factors = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>;
 

@@ -11,6 +11,7 @@
 #include "host/base/feedback/errors.h"
 #include "host/methods/bones/anchor.h"
 #include "host/methods/bones/joints.h"
+#include "host/methods/bones/lumps.h"
 #include "host/methods/bones/mineral.h"
 #include "host/methods/bones/outline.h"
 #include "host/methods/bones/solid.h"
@@ -26,6 +27,7 @@ namespace {
 /// From fat to muscle.
 constexpr Interval flesh_hounsfield{-150, 100};
 
+/// A seed that keeps falling on islands of spongy bone is given up after this many tries.
 constexpr int most_anchorings = 4;
 
 /// A warning names no more places than this.
@@ -77,12 +79,12 @@ CubeSkeleton find_skeleton(const VolumePtr& ct, const WorkGrid& grid, std::span<
   const std::vector<MetalObject> metal = find_metal(*ct, job);
   const BitMask mineral = find_mineral(grid, metal, job);
   const BitMask obscured = obscured_by(metal, grid, job);
-  const WorkGrid without_metal = metal.empty() ? WorkGrid{} : with_metal_hidden(grid, metal, job);
+  const WorkGrid mended = metal.empty() ? WorkGrid{} : without_dark_bands(grid, metal, job);
   BitMask footholds = without_specks(mineral, job);
   for (int attempt = 1;; ++attempt) {
     const NamedAnchors anchors = anchor_seeds(seeds, ct, grid, footholds, obscured);
     CubeSkeleton found{anchors.names,
-                       find_lumps(metal.empty() ? grid : without_metal, mineral, anchors.all_cubes, job)};
+                       find_lumps(metal.empty() ? grid : mended, mineral, anchors.all_cubes, job)};
     std::vector<std::vector<uint32_t>> seed_lumps = anchors.cubes;
     for (std::vector<uint32_t>& of_name : seed_lumps) {
       for (uint32_t& seed : of_name) seed = found.lumps.lump_at(seed);
@@ -97,14 +99,20 @@ CubeSkeleton find_skeleton(const VolumePtr& ct, const WorkGrid& grid, std::span<
     found.solids = fill_bones(grid, cubes, found.seeded, obscured, job);
     found.obscured = obscured.clone();
 
-    // A seed on an island of spongy bone means the bone round it, so it is anchored again without the island.
+    // A seed on an island of spongy bone means the bone round it. If another name has that bone, the two
+    // must be parted, so the seed is anchored again without the island.
     BitMask islands = BitMask::empty(grid.size);
-    for (const uint32_t bone : found.seeded) {
+    for (uint32_t& bone : found.seeded) {
       if (found.solids.has(bone)) continue;
+      const uint32_t host = found.solids.owners[cubes[bone].front()];
+      if (std::ranges::count(found.seeded, host) == 0) {
+        bone = host;
+        continue;
+      }
       for (const uint32_t cube : cubes[bone]) add_voxel(islands, grid.voxel(cube));
     }
     if (count_voxels(islands) == 0 || attempt == most_anchorings) return found;
-    footholds -= islands;
+    footholds -= dilated(islands, work_step, work_spacing, job);
   }
 }
 
