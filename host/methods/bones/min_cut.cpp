@@ -36,6 +36,7 @@ class FlowNetwork {
       for (const uint32_t source : sources_) drain(source);
     }
     std::vector<uint8_t> sides;
+    sides.reserve(ranks_.size());
     for (const uint32_t rank : ranks_) sides.push_back(static_cast<uint8_t>(rank != no_node));
     return sides;
   }

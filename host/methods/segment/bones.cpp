@@ -221,6 +221,7 @@ std::vector<Structure> find_bones(const VolumePtr& ct, std::span<const BoneSeed>
   warn_of_doubts(skeleton.partition, bones, place_of_lump, job.feedback);
 
   std::vector<Structure> structures;
+  structures.reserve(bones.size());
   for (OutlinedBone& bone : bones) structures.push_back(std::move(bone.structure));
   return structures;
 }
