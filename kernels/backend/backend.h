@@ -90,8 +90,9 @@ class Backend : public DeviceMemory {
   /// Measures the sheets at `voxels`, which are indices into `values`, a grid of cubes with x fastest.
   /// Derivatives take values above `ceiling` as that, so that metal does not outweigh all near it. The
   /// grid's outermost voxels are repeated beyond its faces.
-  virtual DeviceBuffer<Sheet> filter_sheets(const DeviceBuffer<int16_t>& values, GridSize size,
-                                            const DeviceBuffer<uint32_t>& voxels, int16_t ceiling) const = 0;
+  virtual DeviceBuffer<SheetResponse> filter_sheets(const DeviceBuffer<int16_t>& values, GridSize size,
+                                                    const DeviceBuffer<uint32_t>& voxels,
+                                                    int16_t ceiling) const = 0;
 };
 
 }  // namespace kigata

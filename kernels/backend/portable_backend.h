@@ -93,8 +93,9 @@ class PortableBackend : public Backend {
     return masks::squared_distances(launcher_, mask, spacing);
   }
 
-  DeviceBuffer<Sheet> filter_sheets(const DeviceBuffer<int16_t>& values, GridSize size,
-                                    const DeviceBuffer<uint32_t>& voxels, int16_t ceiling) const override {
+  DeviceBuffer<SheetResponse> filter_sheets(const DeviceBuffer<int16_t>& values, GridSize size,
+                                            const DeviceBuffer<uint32_t>& voxels,
+                                            int16_t ceiling) const override {
     return sheets::filter(launcher_, values, size, voxels, ceiling);
   }
 

@@ -35,7 +35,7 @@ struct SymmetricTensor {
 };
 
 /// All in the unit of the voxels' values, with lengths in voxels.
-struct Sheet {
+struct SheetResponse {
   /// The structure tensor: the local mean of the gradient's outer product. It is large across layers and
   /// small along them.
   SymmetricTensor structure;
@@ -50,7 +50,7 @@ struct Sheet {
   /// 0 if along neither.
   float valley;
 
-  bool operator==(const Sheet&) const = default;
+  bool operator==(const SheetResponse&) const = default;
 };
 
 }  // namespace kigata

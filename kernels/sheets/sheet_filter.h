@@ -33,7 +33,7 @@ struct FilterVoxel {
   Vec3<int> size;
   DeviceView<const uint32_t> voxels;
   int ceiling;
-  DeviceView<Sheet> sheets;
+  DeviceView<SheetResponse> sheets;
 
   KIGATA_HD static int lesser(int a, int b) { return a < b ? a : b; }
   KIGATA_HD static int greater(int a, int b) { return a > b ? a : b; }
@@ -128,9 +128,9 @@ struct FilterVoxel {
 };
 
 template <class System>
-DeviceBuffer<Sheet> filter(const Launcher<System>& launcher, const DeviceBuffer<int16_t>& values,
-                           GridSize size, const DeviceBuffer<uint32_t>& voxels, int16_t ceiling) {
-  auto sheets = launcher.template allocate<Sheet>(voxels.size());
+DeviceBuffer<SheetResponse> filter(const Launcher<System>& launcher, const DeviceBuffer<int16_t>& values,
+                                   GridSize size, const DeviceBuffer<uint32_t>& voxels, int16_t ceiling) {
+  auto sheets = launcher.template allocate<SheetResponse>(voxels.size());
   launcher.for_each(voxels.size(),
                     FilterVoxel{launcher.read(values), Vec3<uint32_t>{size.x, size.y, size.z}.as<int>(),
                                 launcher.read(voxels), ceiling, launcher.write(sheets)});

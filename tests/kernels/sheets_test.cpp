@@ -14,8 +14,8 @@ namespace {
 constexpr uint32_t sheet_side = 9;
 
 /// The sheets of all voxels of a cube whose values are `field(offset from its centre)`.
-HostBuffer<Sheet> sheets_of(const auto& field, int16_t ceiling = INT16_MAX,
-                            const Backend& backend = cpu_backend()) {
+HostBuffer<SheetResponse> sheets_of(const auto& field, int16_t ceiling = INT16_MAX,
+                                    const Backend& backend = cpu_backend()) {
   const GridSize size{sheet_side, sheet_side, sheet_side};
   HostBuffer<int16_t> values(size.voxels());
   HostBuffer<uint32_t> voxels(size.voxels());
@@ -28,17 +28,17 @@ HostBuffer<Sheet> sheets_of(const auto& field, int16_t ceiling = INT16_MAX,
       backend.filter_sheets(backend.upload(values), size, backend.upload(voxels), ceiling));
 }
 
-Sheet central_sheet(const auto& field, int16_t ceiling = INT16_MAX) {
+SheetResponse central_sheet(const auto& field, int16_t ceiling = INT16_MAX) {
   return sheets_of(field, ceiling)[sheet_side * sheet_side * sheet_side / 2];
 }
 
 TEST(Sheets, RampHasItsGradientAndNoSheet) {
-  const Sheet sheet = central_sheet([](Vec3<int> at) { return dot(at, {10, -20, 30}); });
-  EXPECT_EQ(sheet, (Sheet{{{100, 400, 900}, {-600, 300, -200}}, 0, 0, 0}));
+  const SheetResponse sheet = central_sheet([](Vec3<int> at) { return dot(at, {10, -20, 30}); });
+  EXPECT_EQ(sheet, (SheetResponse{{{100, 400, 900}, {-600, 300, -200}}, 0, 0, 0}));
 }
 
 TEST(Sheets, ParabolicValleyHasItsSecondDerivativeAndDepth) {
-  const Sheet sheet = central_sheet([](Vec3<int> at) { return 5 * (at.x + at.y) * (at.x + at.y); });
+  const SheetResponse sheet = central_sheet([](Vec3<int> at) { return 5 * (at.x + at.y) * (at.x + at.y); });
   EXPECT_NEAR(sheet.curvature, 20, 1e-3);
   EXPECT_EQ(sheet.valley, 80);
   EXPECT_EQ(sheet.ridge, 0);
@@ -47,7 +47,7 @@ TEST(Sheets, ParabolicValleyHasItsSecondDerivativeAndDepth) {
 
 TEST(Sheets, PlateIsARidgeAndTheCeilingBoundsOnlyItsDerivatives) {
   const auto plate = [](int value) { return [value](Vec3<int> at) { return at.z == 0 ? value : 0; }; };
-  const Sheet dense = central_sheet(plate(3000), 500), faint = central_sheet(plate(500));
+  const SheetResponse dense = central_sheet(plate(3000), 500), faint = central_sheet(plate(500));
   EXPECT_LT(faint.curvature, 0);
   EXPECT_EQ(dense.curvature, faint.curvature);
   EXPECT_EQ(dense.structure, faint.structure);

@@ -241,9 +241,9 @@ void add_sheet_trial(Trials& trials) {
         return ball.backend.download(ball.backend.filter_sheets(ball.backend.upload(values), ball.field.size,
                                                                 ball.backend.upload(surface), INT16_MAX));
       },
-      [](const Ball& /*ball*/, const HostBuffer<Sheet>& sheets) {
+      [](const Ball& /*ball*/, const HostBuffer<SheetResponse>& sheets) {
         // The gradient of a distance has unit length, but for the part of a window beyond the grid's faces.
-        return !sheets.empty() && std::ranges::all_of(sheets, [](const Sheet& sheet) {
+        return !sheets.empty() && std::ranges::all_of(sheets, [](const SheetResponse& sheet) {
           return std::abs(std::sqrt(sheet.structure.trace()) / values_per_voxel - 1) < 0.25;
         });
       });

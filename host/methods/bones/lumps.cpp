@@ -48,14 +48,14 @@ constexpr double least_firmness = 1e-5;
 /// A guess at one core's time, from which a job chooses its device.
 constexpr double sheet_seconds_per_cube = 5e-7;
 
-HostBuffer<Sheet> sheets_at(const WorkGrid& grid, const HostBuffer<uint32_t>& cubes, Job& job) {
+HostBuffer<SheetResponse> sheets_at(const WorkGrid& grid, const HostBuffer<uint32_t>& cubes, Job& job) {
   return job.devices.run(sheet_seconds_per_cube * static_cast<double>(cubes.size()), [&](const Backend& on) {
     return on.download(on.filter_sheets(on.upload(grid.values), grid.size, on.upload(cubes), sheet_ceiling));
   });
 }
 
 /// How well a cube binds along its layers, from 0 to 1.
-double firmness(double value, const Sheet& sheet) {
+double firmness(double value, const SheetResponse& sheet) {
   const double darkness =
       std::max(0.0, (sheet.curvature > 0 ? curvature_gain : bright_gain) * sheet.curvature +
                         valley_gain * sheet.valley);
@@ -65,7 +65,7 @@ double firmness(double value, const Sheet& sheet) {
 }
 
 /// The share of that which is left along `step`: all within the layers, and next to nothing across them.
-double share_along(const Sheet& sheet, Voxel step) {
+double share_along(const SheetResponse& sheet, Voxel step) {
   const double across =
       sheet.structure.along(step) / (sheet.structure.trace() + texture_gradient * texture_gradient);
   // The fifth power halves a bond that leaves the layers by 21 degrees.
@@ -79,7 +79,7 @@ struct Grip {
   float bridged;                                ///< Near 0 in a dark gap.
 };
 
-Grip grip_of(double value, const Sheet& sheet) {
+Grip grip_of(double value, const SheetResponse& sheet) {
   const double gap = sheet.valley / (gap_depth + gap_share * value);
   Grip grip{.bridged = static_cast<float>(1 / (1 + gap * gap))};
   const double along_layers = firmness(value, sheet);
@@ -99,7 +99,7 @@ double link_area(Voxel step) {
 
 /// The watershed by steepest ascent. Ties go to the later cube, so a plateau has no cycle.
 Grouping climb_to_peaks(const WorkGrid& grid, const HostBuffer<uint32_t>& cubes,
-                        const HostBuffer<uint32_t>& ranks, const HostBuffer<Sheet>& sheets,
+                        const HostBuffer<uint32_t>& ranks, const HostBuffer<SheetResponse>& sheets,
                         std::span<const uint32_t> peaks) {
   // On a plateau, such as metal or a phantom, the distance from an edge is all that there is to climb.
   const auto height = [&](uint32_t i) {
@@ -138,7 +138,7 @@ Lumps find_lumps(const WorkGrid& grid, const BitMask& mineral, std::span<const u
     found.cubes[count] = grid.index(at);
     ranks[grid.index(at)] = count++;
   });
-  const HostBuffer<Sheet> sheets = sheets_at(grid, found.cubes, job);
+  const HostBuffer<SheetResponse> sheets = sheets_at(grid, found.cubes, job);
   found.lumps = climb_to_peaks(grid, found.cubes, ranks, sheets, peaks);
   HostBuffer<Grip> grips(count);
   parallel_for(count, [&](size_t i) { grips[i] = grip_of(grid.values[found.cubes[i]], sheets[i]); });
