@@ -46,7 +46,7 @@ def segment(ct, *seeds, options=()):
     """The labels and the report. Each seed is a name and a point."""
     arguments = [f"--seed={name}={x},{y},{z}" for name, (x, y, z) in seeds]
     report = kigata("segment", ct, "--find", "bones", *arguments, *options, "-o", "labels.nii")
-    return np.array(nibabel.load("labels.nii").dataobj), report
+    return np.asarray(nibabel.load("labels.nii").dataobj).copy(), report
 
 
 def dice(a, b):
@@ -218,19 +218,23 @@ def test_ct_without_bone_is_refused():
 
 
 def model_labelled(values, rng):
-    """The abdominal CT, the masks of some of TotalSegmentator's labels, and a seed anywhere in each."""
+    """The abdominal CT, the masks of some of TotalSegmentator's labels, and a seed in each: anywhere, or with no
+    `rng` at its deepest point."""
     image = nibabel.load(shared_data("faults/totalseg_labels/total.nii.gz"))
     masks = [np.asarray(image.dataobj) == value for value in values]
-    voxels = [rng.choice(np.argwhere(ndimage.binary_erosion(mask, iterations=2))) for mask in masks]
+    if rng:
+        voxels = [rng.choice(np.argwhere(ndimage.binary_erosion(mask, iterations=2))) for mask in masks]
+    else:
+        voxels = [ndimage.maximum_position(ndimage.distance_transform_edt(mask)) for mask in masks]
     points = nibabel.affines.apply_affine(LPS_TO_RAS @ image.affine, voxels)
     seeds = [(f"bone{value}", point) for value, point in zip(values, points, strict=True)]
     return shared_data("volumes/abdomen_pelvis_ct_3mm.nii.gz"), masks, seeds
 
 
-@pytest.mark.parametrize("draw", range(2))
+@pytest.mark.parametrize("draw", [None, 0, 1])
 @pytest.mark.parametrize(("values", "least"), [(range(75, 79), 0.85), (range(27, 33), 0.8)], ids=["hips", "spine"])
 def test_real_bones_match_model_labelled_ones(values, least, draw):
-    ct, masks, seeds = model_labelled(values, np.random.default_rng(draw))
+    ct, masks, seeds = model_labelled(values, None if draw is None else np.random.default_rng(draw))
     labels, _ = segment(ct, *seeds)
     assert min(dice(labels == value, mask) for value, mask in enumerate(masks, 1)) >= least
 

@@ -30,7 +30,7 @@ constexpr double plain_bone = 2;
 
 /// A part smaller than this, in cubic millimetres and as a share of its neighbour, is a fragment of it unless
 /// a clear joint lies between them, which has at most this cohesion.
-constexpr double fragment_volume = 8000;
+constexpr double fragment_volume = 25'000;
 constexpr double fragment_share = 0.1;
 constexpr double clear_joint = 0.25;
 
@@ -188,8 +188,10 @@ void rejoin_fragments(const BondGraph& graph, std::span<const uint32_t> seeds, G
     for (uint32_t part = 0; part < parts.size(); ++part) {
       const double volume = parts.volumes[part];
       if (hosts[part] != no_node || parts.links_of(part).empty() || volume > fragment_volume) continue;
-      const Link firmest =
-          std::ranges::max(parts.links_of(part), {}, [](const Link& link) { return link.bond.strength; });
+      // A seed just on the wrong side of a joint leaves a sliver, which belongs to the bone across it.
+      const Link firmest = std::ranges::max(parts.links_of(part), {}, [&](const Link& link) {
+        return is_seeded[part] != 0 && is_seeded[link.to] != 0 ? 0 : link.bond.strength;
+      });
       const uint32_t host = hosts[firmest.to] == no_node ? firmest.to : hosts[firmest.to];
       const double cohesion = cohesion_of(firmest.bond, volume);
       const bool is_embedded = firmest.bond.contact > embedded_contact * std::cbrt(volume * volume);

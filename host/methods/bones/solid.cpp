@@ -31,9 +31,9 @@ constexpr double widest_marrow = 25;
 /// A cavity with more than this share of air is a sinus.
 constexpr double most_air_in_marrow = 0.1;
 
-/// In Hounsfield units: cortex that is plain to see, and spongy bone that is just denser than muscle.
+/// In Hounsfield units: cortex that is plain to see, and spongy bone that is only just denser than a disc.
 constexpr double plain_cortex = 250;
-constexpr double faint_spongy_bone = 75;
+constexpr double faint_spongy_bone = 110;
 
 /// In millimetres: the radii of the thickest strand that is removed and of the widest dent that is filled,
 /// and the depth to which cortex lines a surface.

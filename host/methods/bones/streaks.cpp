@@ -12,8 +12,8 @@ namespace kigata {
 namespace {
 
 /// The haze reaches this many Hounsfield units at the metal, and fades to nothing over this many millimetres.
-constexpr double haze_at_metal = 260;
-constexpr double haze_reach = 150;
+constexpr double haze_at_metal = 235;
+constexpr double haze_reach = 220;
 
 /// A ray is no denser than this, in Hounsfield units, and is followed this many millimetres from the metal.
 constexpr double densest_ray = 900;
