@@ -41,6 +41,14 @@ constexpr double strand_radius = 2.7;
 constexpr double dent_radius = 7;
 constexpr double lining_reach = 3.1;
 
+/// Cortex that reaches this many Hounsfield units is thick enough to be seen whole, and is taken to go on for
+/// this many millimetres.
+constexpr double thick_cortex = 800;
+constexpr double thick_cortex_reach = 7;
+
+/// A piece with less than this share of the largest one's volume is a scrap.
+constexpr double scrap_share = 0.05;
+
 /// Less mineral than this, in cubic millimetres, is a calcification or noise.
 constexpr double least_bone = 150;
 
@@ -147,6 +155,22 @@ BitMask with_marrow(const BitMask& bone, const WorkGrid& grid, VoxelBox box, Job
   return closed_in_scan(solid, pore_radius, job);
 }
 
+/// Where the cortex is thick, the bone ends with it. What is thin and faint outside it is gum, tendon or
+/// vessel, and so is a scrap that hung on that.
+BitMask without_flesh(BitMask solid, const WorkGrid& grid, VoxelBox box, Job& job) {
+  BitMask flesh = dilated(at_least(thick_cortex, solid, grid, box), thick_cortex_reach, work_spacing, job);
+  flesh -= opened(solid, pore_radius, work_spacing, job);
+  flesh -= closed_in_scan(at_least(thick_cortex / 2, solid, grid, box), strand_radius, job);
+  flesh &= solid;
+  solid -= flesh;
+  const MaskComponents pieces = find_components(solid, Connectivity::faces, job);
+  const std::vector<uint64_t> sizes = component_sizes(pieces);
+  if (sizes.empty()) return flesh;
+  const double least = scrap_share * static_cast<double>(std::ranges::max(sizes));
+  return select_components(pieces, box.size,
+                           [&](uint32_t i) { return static_cast<double>(sizes[i]) >= least; });
+}
+
 BitMask solid_of(const WorkGrid& grid, VoxelBox box, std::span<const uint32_t> cubes, const BitMask& obscured,
                  Job& job) {
   BitMask bone = BitMask::empty(box.size);
@@ -167,7 +191,7 @@ BitMask solid_of(const WorkGrid& grid, VoxelBox box, std::span<const uint32_t> c
     if (grid.value(cube) >= faint_spongy_bone || has_voxel(obscured, cube)) add_voxel(solid, at);
   });
   solid |= closed_in_scan(unlined, dent_radius, job);
-  return with_marrow(solid, grid, box, job);
+  return with_marrow(without_flesh(std::move(solid), grid, box, job), grid, box, job);
 }
 
 }  // namespace
@@ -192,6 +216,8 @@ SolidBones fill_bones(const WorkGrid& grid, std::span<const std::vector<uint32_t
   for (const uint32_t bone : order) {
     if (is_gone[bone] != 0) continue;
     const VoxelBox box = solids.boxes[bone] = boxes[bone];
+    // Mineral that its solid leaves out is not bone.
+    for (const uint32_t cube : bones[bone]) solids.owners[cube] = no_bone;
     std::map<uint32_t, size_t> covered;
     for_each_voxel(solid_of(grid, box, bones[bone], obscured, job), [&](Voxel at) {
       uint32_t& owner = solids.owners[grid.index(at + corner_of(box.first))];
