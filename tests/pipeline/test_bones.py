@@ -247,6 +247,7 @@ def test_real_femur_is_one_solid_apart_from_tibia_and_kneecap():
     assert labels[marrow] == labels[condyle] == 1
     for a, b in itertools.combinations((condyle, kneecap, tibia), 2):
         assert 0 != labels[a] != labels[b] != 0
+    assert report["labels"][labels[kneecap] - 1]["volume_ml"] > 17, "both cortices of the kneecap are one bone"
 
 
 def test_real_mandible_comes_alone_with_its_condyles():

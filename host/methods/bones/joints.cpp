@@ -37,6 +37,10 @@ constexpr double clear_joint = 0.25;
 /// A part is embedded if its contact is this many times its volume to the power 2/3: half a ball's surface.
 constexpr double embedded_contact = 2.4;
 
+/// The same for the flat face of half a ball. Joints have about 1. A wider cut runs between the two cortices
+/// of one flat bone, such as the kneecap.
+constexpr double halving_contact = 1.9;
+
 /// Lets each node that is still small join the neighbour to which its bond is firmest for its area. Nodes
 /// that hold a seed stay alone.
 Grouping cluster_nodes(const BondGraph& graph, std::span<const uint32_t> seeds) {
@@ -194,10 +198,12 @@ void rejoin_fragments(const BondGraph& graph, std::span<const uint32_t> seeds, G
       });
       const uint32_t host = hosts[firmest.to] == no_node ? firmest.to : hosts[firmest.to];
       const double cohesion = cohesion_of(firmest.bond, volume);
-      const bool is_embedded = firmest.bond.contact > embedded_contact * std::cbrt(volume * volume);
-      const bool is_fragment =
-          volume < fragment_share * parts.volumes[firmest.to] && (cohesion > clear_joint || is_embedded);
-      if ((!is_fragment && cohesion < doubtful_factor) || (is_seeded[part] != 0 && is_seeded[host] != 0))
+      const double breadth = firmest.bond.contact / std::cbrt(volume * volume);
+      const bool is_fragment = volume < fragment_share * parts.volumes[firmest.to] &&
+                               (cohesion > clear_joint || breadth > embedded_contact);
+      const bool is_half = breadth > halving_contact && cohesion > clear_joint;
+      if ((!is_fragment && !is_half && cohesion < doubtful_factor) ||
+          (is_seeded[part] != 0 && is_seeded[host] != 0))
         continue;
       is_seeded[host] |= is_seeded[part];
       hosts[part] = hosts[host] = host;
