@@ -201,7 +201,9 @@ void rejoin_fragments(const BondGraph& graph, std::span<const uint32_t> seeds, G
       const double breadth = firmest.bond.contact / std::cbrt(volume * volume);
       const bool is_fragment = volume < fragment_share * parts.volumes[firmest.to] &&
                                (cohesion > clear_joint || breadth > embedded_contact);
-      const bool is_half = breadth > halving_contact && cohesion > clear_joint;
+      // A ball lies as broadly in its socket, but the socket's bone is the larger by far.
+      const bool is_half =
+          breadth > halving_contact && cohesion > clear_joint && parts.volumes[firmest.to] < 1.5 * volume;
       if ((!is_fragment && !is_half && cohesion < doubtful_factor) ||
           (is_seeded[part] != 0 && is_seeded[host] != 0))
         continue;
