@@ -172,11 +172,15 @@ void add_reasons(const LimbSheet& sheet, std::vector<std::string>& cautions) {
 
 }  // namespace
 
-std::optional<double> hem_of_loose_clothes(const Profile& profile) {
+std::optional<double> hem_of_loose_clothes(const Profile& profile, double noise) {
   // Skin ripples by up to 1.8% of its radius, at the knee and the groin, and by half that elsewhere.
   constexpr double of_cloth = 0.022, of_plain_skin = 0.013, least_length = 70, longest_break = 30;
-  const auto ripples = [](const ProfileLevel& level, double least) {
-    return level.turn.is_measured() && ripple_of(level.turn.loop) > least;
+  // The fit keeps about this share of a scan's noise as ripples, which counts on a thin limb.
+  constexpr double kept_noise = 0.1;
+  const auto ripples = [&](const ProfileLevel& level, double least) {
+    const SectionLoop& loop = level.turn.loop;
+    return level.turn.is_measured() &&
+           ripple_of(loop) > least + kept_noise * noise * 2 * std::numbers::pi / loop.girth;
   };
   auto first = profile.end(), last = profile.end();
   for (auto level = profile.begin(); level != profile.end(); ++level) {

@@ -7,7 +7,8 @@
 namespace kigata::limbs {
 
 /// The place on a limb's profile from which it has the folds of loose clothes, which hang from above.
-std::optional<double> hem_of_loose_clothes(const Profile& profile);
+/// `noise` is the scan's, in millimetres.
+std::optional<double> hem_of_loose_clothes(const Profile& profile, double noise);
 
 /// Withholds what a shoe spoils, gives each point its full uncertainty and any doubt, and writes the
 /// cautions.

@@ -23,7 +23,7 @@ LimbSheet measure_limb(const Limb& limb, const FittedBody& body, const Tape& tap
                        const SheetOptions& options) {
   const double root = root_of(limb, body, options).value;
   LimbSheet sheet{&limb, {square_profile(limb, root, tape)}};
-  const std::optional<double> hem = hem_of_loose_clothes(sheet.square.profile);
+  const std::optional<double> hem = hem_of_loose_clothes(sheet.square.profile, body.cloud.noise);
   if (hem) withhold_under_clothes(sheet.square.profile, *hem);
   if (limb.name.is_leg() && body.anatomy.stands) {
     sheet.level = {level_profile(limb, root, tape)};
