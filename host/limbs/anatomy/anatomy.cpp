@@ -168,6 +168,29 @@ void find_crotch(Limb& left, Limb& right, std::optional<double> stature, Anatomy
   if (anatomy.stands) anatomy.trunk = {place, crotch.spread, outline_trunk(left, right, place, anatomy.scan)};
 }
 
+/// Where heavy thighs merge, the middle line of one may run off towards the middle of both. Hips are never
+/// that close, so the thigh that leans inwards more is turned out again.
+void keep_hips_apart(std::span<Draft> pair, const CloudIndex& scan) {
+  // In radii of the upper thigh, which is this share of the knee's height over the knee.
+  constexpr double too_close = 1.3, usual_when_pressed = 1.55, upper_thigh = 0.6;
+  const double reach = upper_thigh * pair[0].limb.size;
+  std::array<Vec3d, 2> tops{};
+  double radius = INFINITY;
+  for (size_t side = 0; side < 2; ++side) {
+    const Limb& leg = pair[side].limb;
+    if (!leg.foot || leg.seen.high < leg.axis.joint_along + reach) return;
+    tops[side] = leg.axis.place(leg.axis.joint_along + reach);
+    radius = std::min(radius, leg.outlines.smoothed_at(leg.axis.joint_along + reach).mean_radius);
+  }
+  if (length(tops[0] - tops[1]) > too_close * radius) return;
+  const Vec3d to_left = normalized(pair[0].limb.axis.joint - pair[1].limb.axis.joint);
+  const size_t side = dot(pair[0].limb.axis.upper + pair[1].limb.axis.upper, to_left) < 0 ? 0 : 1;
+  const Vec3d top = tops[1 - side] + to_left * ((side == 0 ? 1 : -1) * usual_when_pressed * radius);
+  Limb& leg = pair[side].limb;
+  leg.axis.upper = normalized(top - leg.axis.joint);
+  outline_limb(leg, pair[side].trace.stations, scan);
+}
+
 void add_limbs(const std::vector<std::pair<LimbName, Trace>>& traces, Anatomy& anatomy) {
   std::vector<Draft> drafts = draft_limbs(traces, anatomy);
   const bool are_legs = traces[0].first.is_leg(), is_pair = drafts.size() == 2;
@@ -181,6 +204,7 @@ void add_limbs(const std::vector<std::pair<LimbName, Trace>>& traces, Anatomy& a
       find_armpit(draft.limb, anatomy.scan);
     }
   }
+  if (are_legs && is_pair && anatomy.stands) keep_hips_apart(drafts, anatomy.scan);
   if (are_legs && is_pair) find_crotch(drafts[0].limb, drafts[1].limb, stature, anatomy);
   for (Draft& draft : drafts) anatomy.limbs.push_back(std::move(draft.limb));
 }
