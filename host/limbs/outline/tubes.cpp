@@ -110,7 +110,7 @@ constexpr size_t sliding_steps = 3;
 /// Whether each of the last stations lies further to one side of the one before than a tube's own bend
 /// explains.
 bool slides_sideways(const Stations& stations, Vec3d direction) {
-  constexpr double least_slide = 0.6 * Outlines::step;
+  constexpr double least_slide = 0.9 * Outlines::step;
   if (stations.size() <= sliding_steps) return false;
   const auto last = std::span(stations).last(sliding_steps + 1);
   const Vec3d side = flattened(last.back().centre - last.front().centre, direction);
