@@ -47,21 +47,6 @@ std::vector<LabelledRun> runs_in_slice(std::span<const T> values, const VolumeHe
   return runs;
 }
 
-VoxelBox box_round(const Runs& runs, GridSize size) {
-  GridSize low = size;
-  GridSize high;
-  for (const Run& run : runs) {
-    low = {std::min<uint32_t>(low.x, run.column), std::min<uint32_t>(low.y, run.row),
-           std::min<uint32_t>(low.z, run.slice)};
-    high = {std::max<uint32_t>(high.x, run.column + run.length), std::max(high.y, run.row + 1U),
-            std::max(high.z, run.slice + 1U)};
-  }
-  low = {std::max(low.x, 1U) - 1, std::max(low.y, 1U) - 1, std::max(low.z, 1U) - 1};
-  return {low,
-          {std::min(high.x + 1, size.x) - low.x, std::min(high.y + 1, size.y) - low.y,
-           std::min(high.z + 1, size.z) - low.z}};
-}
-
 class Mask final : public Volume {
  public:
   Mask(Runs runs, const Geometry& geometry, VoxelBox box)
@@ -140,7 +125,7 @@ std::optional<Runs> find_mask_runs(Volume& volume) {
 }
 
 VolumePtr mask_of(Runs runs, const Geometry& geometry) {
-  const VoxelBox box = box_round(runs, geometry.size);
+  const VoxelBox box = box_round(runs, geometry.size, 1);
   return std::make_shared<Mask>(std::move(runs), geometry, box);
 }
 
@@ -148,6 +133,21 @@ double volume_of(const Runs& runs, const Geometry& geometry) {
   double total = 0;
   for (const Run& run : runs) total += run.length * geometry.voxel_volume(run.slice);
   return total;
+}
+
+VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin) {
+  const Vec3<uint32_t> whole{size.x, size.y, size.z};
+  const Vec3<uint32_t> spare{margin, margin, margin};
+  Vec3<uint32_t> first = whole;
+  Vec3<uint32_t> end{};
+  for (const Run run : runs) {
+    const Vec3<uint32_t> start{run.column, run.row, run.slice};
+    first = min(first, start);
+    end = max(end, start + Vec3<uint32_t>{run.length, 1, 1});
+  }
+  first -= min(first, spare);
+  const Vec3<uint32_t> sides = min(end + spare, whole) - first;
+  return {{first.x, first.y, first.z}, {sides.x, sides.y, sides.z}};
 }
 
 }  // namespace kigata

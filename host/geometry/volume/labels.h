@@ -35,4 +35,7 @@ VolumePtr mask_of(Runs runs, const Geometry& geometry);
 /// The space that the voxels fill, in cubic millimetres.
 double volume_of(const Runs& runs, const Geometry& geometry);
 
+/// The box round `runs`, with `margin` voxels to spare as far as a grid of `size` goes. There must be a run.
+VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin);
+
 }  // namespace kigata

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "host/geometry/volume/tissue_levels.h"
 #include "host/methods/bones/canals.h"
 #include "host/methods/masks/components.h"
 #include "host/methods/masks/masks.h"
@@ -14,9 +15,7 @@
 namespace kigata {
 namespace {
 
-/// In Hounsfield units: the usual threshold of bone, the most that fluid or a nerve has, and the most that is
-/// taken for air.
-constexpr double dense_edge = 226;
+/// In Hounsfield units: the most that fluid or a nerve has, and the most that is taken for air.
 constexpr double soft_content = 100;
 constexpr double air_content = -400;
 
@@ -151,14 +150,6 @@ BitMask filled_pores(const BitMask& bone, Job& job) {
   return filled;
 }
 
-BitMask without_crumbs(const BitMask& bone, Job& job) {
-  const MaskComponents pieces = find_components(bone, Connectivity::faces, job);
-  const std::vector<uint64_t> sizes = component_sizes(pieces);
-  const double least = sizes.empty() ? 0 : crumb_share * static_cast<double>(std::ranges::max(sizes));
-  return select_components(pieces, bone.size,
-                           [&](uint32_t i) { return static_cast<double>(sizes[i]) >= least; });
-}
-
 }  // namespace
 
 BoneOutliner::BoneOutliner(Volume& ct, const WorkGrid& grid, const SolidBones& solids,
@@ -168,7 +159,7 @@ BoneOutliner::BoneOutliner(Volume& ct, const WorkGrid& grid, const SolidBones& s
       obscured_(obscured),
       job_(job),
       spacing_(voxel_spacing(ct.geometry())),
-      dense_(threshold_mask(ct, {dense_edge, HUGE_VAL}, job)),
+      dense_(threshold_mask(ct, {bone_hounsfield, HUGE_VAL}, job)),
       soft_(threshold_mask(ct, {-HUGE_VAL, soft_content}, job)),
       air_(threshold_mask(ct, {-HUGE_VAL, air_content}, job)),
       taken_(BitMask::empty(ct.geometry().size)) {}
@@ -196,7 +187,7 @@ Runs BoneOutliner::outline(uint32_t bone) {
   mask = filled_pores(mask, job_);
   mask -= cropped(taken_, box);
 
-  Runs runs = runs_of(without_crumbs(mask, job_));
+  Runs runs = runs_of(without_small_components(mask, crumb_share, job_));
   for (Run& run : runs) {
     run = {static_cast<uint16_t>(run.slice + box.first.z), static_cast<uint16_t>(run.row + box.first.y),
            static_cast<uint16_t>(run.column + box.first.x), run.length};

@@ -163,12 +163,8 @@ BitMask without_flesh(BitMask solid, const WorkGrid& grid, VoxelBox box, Job& jo
   flesh -= closed_in_scan(at_least(thick_cortex / 2, solid, grid, box), strand_radius, job);
   flesh &= solid;
   solid -= flesh;
-  const MaskComponents pieces = find_components(solid, Connectivity::faces, job);
-  const std::vector<uint64_t> sizes = component_sizes(pieces);
-  if (sizes.empty()) return flesh;
-  const double least = scrap_share * static_cast<double>(std::ranges::max(sizes));
-  return select_components(pieces, box.size,
-                           [&](uint32_t i) { return static_cast<double>(sizes[i]) >= least; });
+  if (count_voxels(solid) == 0) return flesh;
+  return without_small_components(solid, scrap_share, job);
 }
 
 BitMask solid_of(const WorkGrid& grid, VoxelBox box, std::span<const uint32_t> cubes, const BitMask& obscured,

@@ -60,6 +60,14 @@ BitMask select_components(const MaskComponents& components, GridSize size,
   return mask;
 }
 
+BitMask without_small_components(const BitMask& mask, double share, Job& job) {
+  const MaskComponents pieces = find_components(mask, Connectivity::faces, job);
+  const std::vector<uint64_t> sizes = component_sizes(pieces);
+  const double least = sizes.empty() ? 0 : share * static_cast<double>(std::ranges::max(sizes));
+  return select_components(pieces, mask.size,
+                           [&](uint32_t i) { return static_cast<double>(sizes[i]) >= least; });
+}
+
 std::vector<Runs> runs_by_component(const MaskComponents& components) {
   std::vector<Runs> runs(components.count);
   for (size_t i = 0; i < components.runs.size(); ++i)

@@ -28,6 +28,9 @@ std::optional<uint32_t> component_at(const MaskComponents& components, GridSize 
 BitMask select_components(const MaskComponents& components, GridSize size,
                           const std::function<bool(uint32_t)>& keep);
 
+/// `mask` without the face-connected components that have less than `share` of the largest one's voxels.
+BitMask without_small_components(const BitMask& mask, double share, Job& job);
+
 /// The runs of each component.
 std::vector<Runs> runs_by_component(const MaskComponents& components);
 

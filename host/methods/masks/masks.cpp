@@ -160,21 +160,6 @@ BitMask bit_mask_of(const Runs& runs, VoxelBox box) {
   return mask;
 }
 
-VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin) {
-  const Vec3<uint32_t> whole{size.x, size.y, size.z};
-  const Vec3<uint32_t> spare{margin, margin, margin};
-  Vec3<uint32_t> first = whole;
-  Vec3<uint32_t> end{};
-  for (const Run run : runs) {
-    const Vec3<uint32_t> start{run.column, run.row, run.slice};
-    first = min(first, start);
-    end = max(end, start + Vec3<uint32_t>{run.length, 1, 1});
-  }
-  first -= min(first, spare);
-  const Vec3<uint32_t> sides = min(end + spare, whole) - first;
-  return {{first.x, first.y, first.z}, {sides.x, sides.y, sides.z}};
-}
-
 AxisOrder inverse_of(AxisOrder order) {
   const auto place_of = [&](int axis) {
     return static_cast<int>(std::ranges::find(order, axis) - order.begin());

@@ -52,9 +52,6 @@ BitMask bit_mask_of(const Runs& runs, GridSize size);
 /// The same on the grid of `box`, within which `runs` must lie.
 BitMask bit_mask_of(const Runs& runs, VoxelBox box);
 
-/// The box round `runs`, with `margin` voxels to spare as far as a grid of `size` goes. There must be a run.
-VoxelBox box_round(const Runs& runs, GridSize size, uint32_t margin);
-
 /// For each axis of a new grid, the axis of the old one that it was: 0 for x, 1 for y and 2 for z.
 using AxisOrder = std::array<int, 3>;
 
