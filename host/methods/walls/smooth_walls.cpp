@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "host/geometry/rays/crossings.h"
 #include "host/methods/walls/patches.h"
 #include "host/methods/walls/uncross.h"
 #include "kernels/core/parallel.h"
@@ -207,7 +208,7 @@ Walls smooth_walls(Walls walls, SmoothingOptions options, std::span<const double
   if (options.most_swell > 0) restore_volumes(walls, before, volumes, options);
   Mesh searched = share(walls.mesh);
   if (search == CrossingSearch::near_seams) searched.corners = corners_near_seams(walls.mesh, patches);
-  undo_crossings(searched, before);  // It moves the points that the two share.
+  undo_crossings(searched, before, find_crossings(searched));  // It moves the points that the two share.
   return walls;
 }
 

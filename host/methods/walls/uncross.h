@@ -1,13 +1,20 @@
 // Takes back as much of a smoothing as is needed for no triangle to pass through another.
 #pragma once
 
+#include <cstddef>
+#include <span>
+
 #include "host/geometry/mesh/mesh.h"
+#include "host/geometry/rays/crossings.h"
 
 namespace kigata {
 
-/// Moves the vertices of crossing triangles back towards `before`, step by step, until none cross that have
-/// moved. So if the mesh had no crossings with the points `before`, it has none afterwards. The points are
-/// written in place.
-void undo_crossings(Mesh& mesh, const Points& before);
+/// Moves the vertices of the triangles in `crossings` back towards `before`, step by step, and so too those
+/// of any crossings that this makes. The points are written in place. Returns the number of pairs that still
+/// cross, which is 0 unless they do so with the points `before`.
+size_t undo_crossings(Mesh& mesh, const Points& before, std::span<const TrianglePair> crossings);
+
+/// The same for all or part of a solid's surface, whose crossings are looked for as in a `deformed_solid`.
+size_t undo_crossings(Mesh& mesh, const Points& before);
 
 }  // namespace kigata
