@@ -7,6 +7,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/formats/volumes/open_volume.h"
+#include "host/methods/surface/early_pieces.h"
 #include "host/methods/surface/make_surface.h"
 #include "host/methods/surface/metal_watch.h"
 #include "pipeline/stages/common/metal_report.h"
@@ -115,10 +116,11 @@ VolumePtr volume_to_mesh(Data data, const SurfaceRecipe& recipe, Context& contex
 }
 
 Data run_surface(Data data, const SurfaceOptions& options, Context& context) {
-  const SurfaceRecipe recipe = recipe_for(options, context.job);
+  SurfaceRecipe recipe = recipe_for(options, context.job);
   const auto watch = std::make_shared<MetalWatch>(volume_to_mesh(std::move(data), recipe, context));
-  const SurfaceSource source = choose_surface_source(watch, recipe, context.job);
-  if (const auto* const level = std::get_if<Level>(&source)) {
+  SurfaceSource source = choose_surface_source(watch, recipe, context.job);
+  if (auto* const level = std::get_if<Level>(&source)) {
+    choose_pieces_early(*level, recipe, context.job);
     context.report.update({{"iso", level->iso}, {"iso_chosen_by", level->chosen_by}});
     if (level->iso_high) context.report["iso_high"] = *level->iso_high;
     if (can_stream(*level, recipe)) return streamed(*level, recipe.space, watch, context);

@@ -1,0 +1,20 @@
+// Chooses pieces and fills cavities on the voxels, so that what is not wanted is never meshed.
+#pragma once
+
+#include "host/base/device/job.h"
+#include "host/methods/clean/select_pieces.h"
+#include "host/methods/surface/level.h"
+#include "host/methods/surface/recipe.h"
+
+namespace kigata {
+
+/// A level whose surface is what `select_pieces` leaves of `level`'s: the same vertices and triangles, in the
+/// same order. Of pieces whose volumes differ only by rounding, either may count as the largest. Throws
+/// InputError if nothing is left, or if the runs of voxels do not fit half the job's memory.
+Level with_chosen_pieces(Level level, const PieceChoice& choice, Job& job);
+
+/// Makes the recipe's choice of pieces on `level` and takes it out of the recipe, unless a step that comes
+/// before it changes what is connected.
+void choose_pieces_early(Level& level, SurfaceRecipe& recipe, Job& job);
+
+}  // namespace kigata
