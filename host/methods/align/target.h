@@ -1,0 +1,34 @@
+// The surface that registration moves points on to: a mesh's triangles, or points with normals.
+#pragma once
+
+#include <cmath>
+#include <memory>
+
+#include "host/methods/align/oriented_points.h"
+
+namespace kigata {
+
+/// The place on a target that is nearest to a query.
+struct Foot {
+  Vec3f point{}, normal{};
+  float distance = INFINITY;  ///< Infinite if nothing was in reach.
+};
+
+class Target {
+ public:
+  Target() = default;
+  Target(const Target&) = delete;
+  Target& operator=(const Target&) = delete;
+  virtual ~Target() = default;
+
+  /// The foot of each query, if it is within `reach`.
+  virtual HostBuffer<Foot> feet(const Points& queries, float reach) const = 0;
+};
+
+/// Each point stands for a small disc of its tangent plane. The points and the back end must outlive it.
+std::unique_ptr<Target> target_of_points(const OrientedPoints& points, const Backend& backend);
+
+/// The triangles themselves, in the coordinates of the mesh's `points`. The mesh must outlive it.
+std::unique_ptr<Target> target_of_triangles(const Mesh& mesh);
+
+}  // namespace kigata
