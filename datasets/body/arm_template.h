@@ -1,8 +1,8 @@
 // Makes the template that is fitted to scans of arms.
 #pragma once
 
+#include "host/formats/landmarks/landmarks.h"
 #include "host/geometry/mesh/mesh.h"
-#include "host/limbs/fit/landmarks.h"
 
 namespace kigata::datasets {
 

@@ -10,9 +10,9 @@
 #include <cstdint>
 #include <optional>
 
+#include "host/formats/landmarks/landmarks.h"
 #include "host/geometry/mesh/mesh.h"
 #include "host/limbs/anatomy/limb_name.h"
-#include "host/limbs/fit/landmarks.h"
 
 namespace kigata::datasets {
 

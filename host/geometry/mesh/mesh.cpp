@@ -170,7 +170,8 @@ Mesh share(const Mesh& mesh) {
           mesh.origin,          mesh.unit_mm,
           mesh.space,           shared(mesh.normals),
           shared(mesh.colours), {shared(mesh.polygons.offsets), shared(mesh.polygons.items)},
-          mesh.parts,           mesh.creases};
+          mesh.parts,           mesh.creases,
+          mesh.texturing};
 }
 
 }  // namespace kigata

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -41,6 +42,8 @@ struct Crease {
   float sharpness = for_ever;
 };
 
+struct Texturing;
+
 /// Triangles, or just points if there are no corners.
 struct Mesh {
   Points points;
@@ -56,6 +59,7 @@ struct Mesh {
   IndexLists polygons;         ///< The faces that the triangles were cut from.
   std::vector<Part> parts;
   std::vector<Crease> creases;
+  std::shared_ptr<const Texturing> texturing;  ///< See texturing.h.
 
   size_t triangle_count() const { return corners.size() / 3; }
   /// Returns a vertex's absolute position. `points` and `triangle` are relative to `origin`.

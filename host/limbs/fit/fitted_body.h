@@ -4,9 +4,9 @@
 #include <filesystem>
 
 #include "host/base/device/job.h"
+#include "host/formats/landmarks/landmarks.h"
 #include "host/limbs/anatomy/anatomy.h"
 #include "host/limbs/fit/fit.h"
-#include "host/limbs/fit/landmarks.h"
 
 namespace kigata::limbs {
 

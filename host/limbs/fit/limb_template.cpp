@@ -3,10 +3,10 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/process/module.h"
 #include "host/base/text/text.h"
+#include "host/formats/landmarks/landmarks.h"
 #include "host/formats/meshes/read_mesh.h"
 #include "host/geometry/mesh/linked_mesh.h"
 #include "host/geometry/mesh/point_search.h"
-#include "host/limbs/fit/landmarks.h"
 #include "host/limbs/scan/coarse_cloud.h"
 #include "kernels/backend/cpu_backend.h"
 

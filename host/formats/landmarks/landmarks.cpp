@@ -1,4 +1,4 @@
-#include "host/limbs/fit/landmarks.h"
+#include "host/formats/landmarks/landmarks.h"
 
 #include <nlohmann/json.hpp>
 
