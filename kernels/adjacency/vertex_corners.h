@@ -3,6 +3,7 @@
 // plane.
 #pragma once
 
+#include "kernels/adjacency/shell_sort.h"
 #include "kernels/core/launcher.h"
 
 namespace kigata::adjacency {
@@ -30,33 +31,19 @@ struct PlaceCorner {
   }
 };
 
-/// Atomics fill the lists in any order; sorting makes them the same every time. Shell sort is insertion
-/// sort on the usual six items and still copes with the hub of a huge fan.
 struct SortList {
   DeviceView<const uint32_t> offsets;
   DeviceView<uint32_t> items;
 
   KIGATA_HD void operator()(size_t list) const {
-    const uint32_t first = offsets[list];
-    const uint32_t size = offsets[list + 1] - first;
-    // Knuth's gaps: 1, 4, 13, 40, ...
-    uint32_t gap = 1;
-    while (gap < size / 9) gap = 3 * gap + 1;
-    for (; gap > 0; gap /= 3) {
-      for (uint32_t i = gap; i < size; ++i) {
-        const uint32_t item = items[first + i];
-        uint32_t j = i;
-        for (; j >= gap && items[first + j - gap] > item; j -= gap) items[first + j] = items[first + j - gap];
-        items[first + j] = item;
-      }
-    }
+    const uint32_t size = offsets[list + 1] - offsets[list];
+    if (size > 1) shell_sort(&items[offsets[list]], size);
   }
 };
 
-/// List v holds every i with `corners[i] == v`, in rising order. All of `corners` must be below
-/// `vertex_count`.
+/// As `vertex_corners`, but each list is in whatever order the threads filled it.
 template <class System>
-DeviceIndexLists vertex_corners(const Launcher<System>& launcher, const DeviceBuffer<uint32_t>& corners,
+DeviceIndexLists group_by_key(const Launcher<System>& launcher, const DeviceBuffer<uint32_t>& corners,
                                 size_t vertex_count) {
   DeviceIndexLists lists{launcher.template allocate<uint32_t>(vertex_count + 1),
                          launcher.template allocate<uint32_t>(corners.size())};
@@ -68,6 +55,15 @@ DeviceIndexLists vertex_corners(const Launcher<System>& launcher, const DeviceBu
   launcher.for_each(vertex_count, Clear{launcher.write(placed)});
   launcher.for_each(corners.size(), PlaceCorner{launcher.read(corners), launcher.read(lists.offsets),
                                                 launcher.write(placed), launcher.write(lists.items)});
+  return lists;
+}
+
+/// List v holds every i with `corners[i] == v`, in rising order. All of `corners` must be below
+/// `vertex_count`.
+template <class System>
+DeviceIndexLists vertex_corners(const Launcher<System>& launcher, const DeviceBuffer<uint32_t>& corners,
+                                size_t vertex_count) {
+  DeviceIndexLists lists = group_by_key(launcher, corners, vertex_count);
   launcher.for_each(vertex_count, SortList{launcher.read(lists.offsets), launcher.write(lists.items)});
   return lists;
 }

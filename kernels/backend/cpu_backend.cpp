@@ -1,5 +1,5 @@
 // The portable kernels on Thrust's TBB system, where device memory is host memory and a transfer copies
-// nothing. Surface extraction, thresholds and distances have tuned replacements.
+// nothing. Surface extraction, smoothing, thresholds and distances have tuned replacements.
 #include "kernels/backend/cpu_backend.h"
 
 #include <thrust/iterator/counting_iterator.h>
@@ -9,6 +9,7 @@
 #include "kernels/masks/tuned_masks.h"
 #include "kernels/polygonize/tuned_surface.h"
 #include "kernels/polygonize/vector_loops.h"
+#include "kernels/relax/smoothing_sweep.h"
 
 namespace kigata {
 namespace {
@@ -27,6 +28,14 @@ class TunedBackend final : public PortableBackend<TbbSystem> {
     const polygonize::TunedSurface surface =
         polygonize::extract_tuned_surface(field, download(field.voxels).data(), max_triangles);
     return {{kigata::upload(*this, surface.points), upload(surface.corners)}, surface.shared_vertices};
+  }
+
+  DevicePoints smooth(const DeviceMesh& mesh, const SmoothingOptions& options) const override {
+    if (options.rounds <= 0) return mesh.points;
+    const relax::SmoothedPoints smoothed =
+        relax::sweep_whole_mesh(kigata::download(*this, mesh.points), download(mesh.corners), options);
+    return relax::restore_volume(launcher(), {kigata::upload(*this, smoothed.points), mesh.corners},
+                                 kigata::upload(*this, smoothed.normals), options);
   }
 
   DeviceMask threshold(const DeviceVoxels& voxels, double low, double high) const override {

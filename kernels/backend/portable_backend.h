@@ -99,6 +99,9 @@ class PortableBackend : public Backend {
     return sheets::filter(launcher_, values, size, voxels, ceiling);
   }
 
+ protected:
+  const Launcher<System>& launcher() const { return launcher_; }
+
  private:
   Storage allocate_bytes(size_t bytes) const override { return system_.allocate(bytes); }
   Storage upload_bytes(const Storage& host, size_t bytes) const override {
