@@ -44,7 +44,7 @@ struct SortList {
 /// As `vertex_corners`, but each list is in whatever order the threads filled it.
 template <class System>
 DeviceIndexLists group_by_key(const Launcher<System>& launcher, const DeviceBuffer<uint32_t>& corners,
-                                size_t vertex_count) {
+                              size_t vertex_count) {
   DeviceIndexLists lists{launcher.template allocate<uint32_t>(vertex_count + 1),
                          launcher.template allocate<uint32_t>(corners.size())};
   launcher.for_each(vertex_count + 1, Clear{launcher.write(lists.offsets)});

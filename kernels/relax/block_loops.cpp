@@ -103,7 +103,8 @@ HWY_INLINE Floats upper_pairs(Floats a, Floats b) {
   return hn::BitCast(df, hn::InterleaveUpper(pairs, hn::BitCast(pairs, a), hn::BitCast(pairs, b)));
 }
 
-/// Loading whole records and transposing them is several times faster than a gather instruction for each axis.
+/// Loading whole records and transposing them is several times faster than a gather instruction for each
+/// axis.
 template <class Record>
 HWY_INLINE Vectors gather(const Record* records, const int32_t* indices) {
   const Floats a = load_row(df, records, indices, 0);
@@ -151,7 +152,8 @@ struct GroupWedges {
 
   void leave_without_ring(size_t lane) const {
     valences[lane] = 1;
-    for (uint32_t row = 0; row < width; ++row) rings[row].lanes[lane] = first_vertex + static_cast<int32_t>(lane);
+    for (uint32_t row = 0; row < width; ++row)
+      rings[row].lanes[lane] = first_vertex + static_cast<int32_t>(lane);
   }
 };
 
@@ -208,9 +210,12 @@ int32_t link_rings(VertexGroup* groups, const uint32_t* widths, NeighbourRow* ne
   constexpr uint32_t most_short_width = 32;
   Ints highest = hn::Zero(di);
   for (size_t i = 0, row = 0; i < block_groups; row += widths[i++]) {
-    const GroupWedges group{
-        static_cast<int32_t>(i * group_size), widths[i], groups[i].valence, nexts + row, previouses + row,
-        rings + row};
+    const GroupWedges group{static_cast<int32_t>(i * group_size),
+                            widths[i],
+                            groups[i].valence,
+                            nexts + row,
+                            previouses + row,
+                            rings + row};
     for (size_t lane = 0; lane < group_size; lane += lanes) {
       const Ints valence = hn::LoadU(di, group.valences + lane);
       for (uint32_t slot = 0; slot < group.width; ++slot) {
@@ -231,12 +236,29 @@ int32_t link_rings(VertexGroup* groups, const uint32_t* widths, NeighbourRow* ne
   return hn::GetLane(hn::MaxOfLanes(di, highest));
 }
 
+/// The window is larger than a core's own cache, and the processor's prefetcher falls behind these loops.
+/// Memory past the end of a block is only asked for, never read.
+HWY_INLINE void prefetch_ahead(const BlockView& block, size_t group, const NeighbourRow* rings) {
+  constexpr size_t groups_ahead = 6;
+  constexpr size_t line = 64;
+  constexpr size_t usual_ring_bytes = 8 * sizeof(NeighbourRow);
+  const auto ask = [](const void* now, size_t bytes_per_group) {
+    const auto* const later = static_cast<const char*>(now) + groups_ahead * bytes_per_group;
+    KIGATA_UNROLL
+    for (size_t at = 0; at < bytes_per_group; at += line) __builtin_prefetch(later + at);
+  };
+  ask(block.groups + group, sizeof(VertexGroup));
+  ask(rings, usual_ring_bytes);
+  ask(block.points + group * group_size, group_size * sizeof(PaddedPoint));
+}
+
 void measure_block(const BlockView& block, SmoothingStep step) {
   const Floats one = hn::Set(df, 1);
   const PaddedPoint* const points = block.points;
   const NeighbourRow* rings = block.rings;
   for (size_t i = 0; i < block_groups; rings += block.widths[i++]) {
     VertexGroup& group = block.groups[i];
+    prefetch_ahead(block, i, rings);
     for (size_t lane = 0; lane < group_size; lane += lanes) {
       const size_t vertex = i * group_size + lane;
       const Vectors first = gather(points, rings[0].lanes + lane);
@@ -273,6 +295,7 @@ void move_block(const BlockView& block, SmoothingStep step, const SmoothingOptio
   const NeighbourRow* rings = block.rings;
   for (size_t i = 0; i < block_groups; rings += block.widths[i++]) {
     VertexGroup& group = block.groups[i];
+    prefetch_ahead(block, i, rings);
     for (size_t lane = 0; lane < group_size; lane += lanes) {
       const size_t vertex = i * group_size + lane;
       const auto [curvature, capacity, unused] = gather(fluxes + vertex, consecutive);
@@ -281,8 +304,8 @@ void move_block(const BlockView& block, SmoothingStep step, const SmoothingOptio
       Floats slot = hn::Zero(df);
       for (uint32_t row = 0; row < block.widths[i]; ++row, slot = slot + one) {
         const Vectors other = gather(fluxes, rings[row].lanes + lane);
-        gained = gained +
-                 hn::IfThenElseZero(hn::Lt(slot, valence), hn::Min(other.y, capacity) * (curvature - other.x));
+        gained = gained + hn::IfThenElseZero(hn::Lt(slot, valence),
+                                             hn::Min(other.y, capacity) * (curvature - other.x));
       }
       const Floats normal_move =
           hn::IfThenElseZero(hn::Gt(capacity, hn::Zero(df)), gained / (capacity * valence));

@@ -44,11 +44,13 @@ struct VertexGroup {
 
 struct BlockView {
   VertexGroup* groups;
-  /// For each group, its rings' number of rows, which is 2 at least. The rows of all groups follow each other.
+  /// For each group, its rings' number of rows, which is 2 at least. The rows of all groups follow each
+  /// other.
   const uint32_t* widths;
   /// A ring is padded with its first vertex. A vertex without a ring has only itself, and a valence of 1.
   const NeighbourRow* rings;
-  /// Of the block's first vertex. Those of the neighbours lie before and after; one more flux must be readable.
+  /// Of the block's first vertex. Those of the neighbours lie before and after; one more flux must be
+  /// readable.
   PaddedPoint* points;
   Flux* fluxes;
 };

@@ -10,7 +10,8 @@ namespace {
 /// Calls `visit(vertex, next, previous)`, counting from `first`, for each corner at the `count` vertices from
 /// there on.
 template <class Visit>
-void for_each_corner_at(std::span<const TriangleRun> runs, uint64_t first, uint32_t count, const Visit& visit) {
+void for_each_corner_at(std::span<const TriangleRun> runs, uint64_t first, uint32_t count,
+                        const Visit& visit) {
   for (const TriangleRun& run : runs) {
     if (run.highest < first || run.lowest >= first + count) continue;
     const auto shift = static_cast<uint32_t>(run.base - first);
@@ -42,7 +43,8 @@ std::vector<TriangleRun> triangle_runs(const HostBuffer<uint32_t>& corners, uint
   return runs;
 }
 
-void RingBuilder::build(std::span<const TriangleRun> runs, uint64_t first_block, std::span<VertexBlock> blocks) {
+void RingBuilder::build(std::span<const TriangleRun> runs, uint64_t first_block,
+                        std::span<VertexBlock> blocks) {
   const uint64_t first = first_block * block_size;
   const auto count = static_cast<uint32_t>(blocks.size() * block_size);
   cursors_.assign(count, 0);

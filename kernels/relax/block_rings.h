@@ -21,7 +21,8 @@ struct TriangleRun {
 /// Cuts triangles into runs that share their memory.
 std::vector<TriangleRun> triangle_runs(const HostBuffer<uint32_t>& corners, uint64_t base);
 
-/// All that only a block's own vertices read. Its size is fixed, so that it can be used again for a later one.
+/// All that only a block's own vertices read. Its size is fixed, so that it can be used again for a later
+/// one.
 struct BlockMemory {
   /// Valences average 6, and the longest ring of a group about 8.
   static constexpr size_t usual_rows = 10 * block_groups;

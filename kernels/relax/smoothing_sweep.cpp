@@ -43,7 +43,8 @@ class SmoothingSweep::Window {
     // Where triangles reach far, each range of vertices reads most of them, so there must be few ranges.
     const size_t stride = std::max(stride_, mean_reach_of_runs());
     for (size_t taken = 0; taken < own;) {
-      const uint64_t goal = (std::max(linked_ + stride / block_size, vertex_count_ / block_size + 1)) * block_size;
+      const uint64_t goal =
+          (std::max(linked_ + stride / block_size, vertex_count_ / block_size + 1)) * block_size;
       const size_t count = std::min<uint64_t>(own - taken, goal - vertex_count_);
       load(points, taken, count);
       taken += count;
@@ -195,7 +196,7 @@ SmoothedPoints sweep_whole_mesh(const Points& points, const HostBuffer<uint32_t>
   SmoothedPoints smoothed{Points::with_size(points.size()),
                           Points::with_size(options.volume != 0 ? points.size() : 0)};
   SmoothingSweep sweep(options, [&](const SmoothedBlock& block) {
-    const auto copy = [&](const float (&axes)[3][block_size], Points& to) {
+    const auto copy = [&](const float(&axes)[3][block_size], Points& to) {
       std::copy_n(axes[0], block.size, &to.x[block.first]);
       std::copy_n(axes[1], block.size, &to.y[block.first]);
       std::copy_n(axes[2], block.size, &to.z[block.first]);

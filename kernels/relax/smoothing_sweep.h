@@ -3,8 +3,8 @@
 // The passes of all the steps sweep through the vertices together, each as close behind the one before as the
 // neighbours of its vertices allow: time skewing, as in Wonnacott, "Achieving scalable locality with time
 // skewing", 2002. Nothing is computed twice, and only the vertices between the first pass and the last are
-// held. For a surface in slice order those are two layers for each step, which stay in the cache. A mesh in no
-// such order is held whole.
+// held. For a surface in slice order those are two layers for each step, which stay in the cache. A mesh in
+// no such order is held whole.
 #pragma once
 
 #include <cstddef>
@@ -41,8 +41,8 @@ class SmoothingSweep {
   SmoothingSweep& operator=(const SmoothingSweep&) = delete;
   ~SmoothingSweep();
 
-  /// Adds the next piece of the mesh. Its `corners` count from its own first vertex, and are shared until they
-  /// are used. Its last `shared_vertices` are also the next piece's first.
+  /// Adds the next piece of the mesh. Its `corners` count from its own first vertex, and are shared until
+  /// they are used. Its last `shared_vertices` are also the next piece's first.
   void add(const Points& points, const HostBuffer<uint32_t>& corners, size_t shared_vertices);
 
   /// Smooths what is left. The last piece must have shared no vertices.

@@ -98,8 +98,8 @@ struct MoveVertex {
 
   KIGATA_HD void operator()(size_t vertex) const {
     const Vec3f here = points[vertex];
-    const Vec3f move =
-        (here - original[vertex]) + velocities[vertex] + normals[vertex] * (step.normal * normal_move(vertex));
+    const Vec3f move = (here - original[vertex]) + velocities[vertex] +
+                       normals[vertex] * (step.normal * normal_move(vertex));
     const float strain = largest(
         abs(Vec3f{dot(options.tether[0], move), dot(options.tether[1], move), dot(options.tether[2], move)}));
     const Vec3f there = original[vertex] + move * (1 / (strain > 1 ? strain : 1));
@@ -153,13 +153,13 @@ DevicePoints volume_smoothing(const Launcher<System>& launcher, const DeviceMesh
   launcher.for_each(
       count, StartVertex{launcher.read(mesh.points), launcher.write(points), launcher.write(velocities)});
   for (const SmoothingStep step : smoothing_steps(options.rounds)) {
+    launcher.for_each(count, MeasureVertex{launcher.read(points), launcher.read(rings.offsets),
+                                           launcher.read(rings.items), step, launcher.write(normals),
+                                           launcher.write(velocities), launcher.write(fluxes)});
     launcher.for_each(
-        count, MeasureVertex{launcher.read(points), launcher.read(rings.offsets), launcher.read(rings.items),
-                             step, launcher.write(normals), launcher.write(velocities), launcher.write(fluxes)});
-    launcher.for_each(count, MoveVertex{launcher.read(mesh.points), launcher.read(normals),
-                                        launcher.read(rings.offsets), launcher.read(rings.items),
-                                        launcher.read(fluxes), options, step, launcher.write(points),
-                                        launcher.write(velocities)});
+        count, MoveVertex{launcher.read(mesh.points), launcher.read(normals), launcher.read(rings.offsets),
+                          launcher.read(rings.items), launcher.read(fluxes), options, step,
+                          launcher.write(points), launcher.write(velocities)});
   }
   return restore_volume(launcher, {points, mesh.corners}, normals, options);
 }

@@ -1,5 +1,5 @@
-// Memory for a sweep's window of vertices. It is used again as the window moves on, since touching a fresh page
-// costs more than smoothing the vertices in it.
+// Memory for a sweep's window of vertices. It is used again as the window moves on, since touching a fresh
+// page costs more than smoothing the vertices in it.
 #pragma once
 
 #include <cstddef>
