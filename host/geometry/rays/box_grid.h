@@ -2,20 +2,16 @@
 // lane that is not used.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
 #include "host/geometry/mesh/mesh.h"
+#include "host/geometry/primitives/lanes.h"
 
 namespace kigata {
-
-using Float4 = float __attribute__((vector_size(16)));
-using Int4 = int32_t __attribute__((vector_size(16)));
-
-/// Each returns `b` in a lane where `a` is not a number.
-inline Float4 lane_min(Float4 a, Float4 b) { return a < b ? a : b; }
-inline Float4 lane_max(Float4 a, Float4 b) { return a > b ? a : b; }
 
 struct FloatBox {
   Float4 low, high;
@@ -28,6 +24,9 @@ struct FloatBox {
   }
 };
 
+/// The corners of four triangles, one in each lane, by corner and then by axis.
+using FourTriangles = std::array<std::array<Float4, 3>, 3>;
+
 /// A mesh's arrays as plain pointers, which an inner loop can keep in registers.
 class TriangleReader {
  public:
@@ -37,15 +36,24 @@ class TriangleReader {
         z_(mesh.points.z.data()),
         corners_(mesh.corners.data()) {}
 
-  Float4 corner(size_t triangle, size_t which) const {
-    const uint32_t vertex = corners_[3 * triangle + which];
-    return Float4{x_[vertex], y_[vertex], z_[vertex], 0};
-  }
   FloatBox box(size_t triangle) const {
-    return box_of(corner(triangle, 0), corner(triangle, 1), corner(triangle, 2));
+    const auto corner = [&](size_t which) {
+      const uint32_t vertex = corners_[3 * triangle + which];
+      return Float4{x_[vertex], y_[vertex], z_[vertex], 0};
+    };
+    return {lane_min(lane_min(corner(0), corner(1)), corner(2)),
+            lane_max(lane_max(corner(0), corner(1)), corner(2))};
   }
-  static FloatBox box_of(Float4 a, Float4 b, Float4 c) {
-    return {lane_min(lane_min(a, b), c), lane_max(lane_max(a, b), c)};
+
+  FourTriangles four(const std::array<size_t, 4>& triangles) const {
+    const auto corner = [&](size_t which) {
+      const auto gather = [&](const float* values) {
+        const auto of = [&](size_t lane) { return values[corners_[3 * triangles[lane] + which]]; };
+        return Float4{of(0), of(1), of(2), of(3)};
+      };
+      return std::array{gather(x_), gather(y_), gather(z_)};
+    };
+    return {corner(0), corner(1), corner(2)};
   }
 
  private:
@@ -79,6 +87,11 @@ class BoxGrid {
   size_t size() const { return CellRange{Int4{}, counts_ - 1}.size(); }
   Int4 cell_of(Float4 point) const {
     return __builtin_convertvector(lane_min(lane_max((point - low_) * scale_, Float4{}), last_), Int4);
+  }
+  /// The same for four points' coordinates along one axis.
+  Int4 cells_along(size_t axis, Float4 coordinates) const {
+    const Float4 cells = lane_max((coordinates - low_[axis]) * scale_[axis], Float4{});
+    return __builtin_convertvector(lane_min(cells, Float4{} + last_[axis]), Int4);
   }
   CellRange cells_of(const FloatBox& box) const { return {cell_of(box.low), cell_of(box.high)}; }
 

@@ -8,10 +8,11 @@
 #include <array>
 #include <atomic>
 #include <cmath>
+#include <limits>
 #include <numbers>
-#include <vector>
 
 #include "host/geometry/rays/box_grid.h"
+#include "host/geometry/rays/placed_triangles.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -31,173 +32,151 @@ class FacedDirections {
       const float radius = std::sqrt(1 - height * height);
       const Vec3f direction{radius * std::cos(golden_angle * turn), radius * std::sin(golden_angle * turn),
                             height};
-      for (size_t entry = 0; entry < table_.size(); ++entry)
+      for (size_t entry = 1; entry < table_.size(); ++entry)
         table_[entry] |= static_cast<uint32_t>(dot(normal_of(entry), direction) > least_cosine) << bit;
     }
   }
 
-  /// The normal may have any length. A triangle without area faces no way.
-  uint32_t operator()(Vec3f normal) const {
-    const float size = std::abs(normal.x) + std::abs(normal.y) + std::abs(normal.z);
-    if (!std::isnormal(size)) return 0;
-    const auto step = [&](float value) { return static_cast<uint32_t>(value / size * half + (half + 0.5F)); };
-    return table_[(static_cast<size_t>(normal.z < 0) * side + step(normal.y)) * side + step(normal.x)];
+  /// The entries for the normals of four triangles. One without area gets an entry that faces no way.
+  static Int4 entries_of(const FourTriangles& corners, Float4 signs) {
+    const auto side_to = [&](size_t corner) {
+      return Vec3<Float4>{corners[corner][0] - corners[0][0], corners[corner][1] - corners[0][1],
+                          corners[corner][2] - corners[0][2]};
+    };
+    const Vec3<Float4> normal = cross(side_to(1), side_to(2));
+    const auto magnitude = [](Float4 value) { return lane_max(value, -value); };
+    const Float4 scale = signs * half / (magnitude(normal.x) + magnitude(normal.y) + magnitude(normal.z));
+    const Float4 x = normal.x * scale + (half + 0.5F);
+    const Float4 y = normal.y * scale + (half + 0.5F);
+    const Int4 is_valid = (x >= 0) & (x < side) & (y >= 0) & (y < side);
+    const auto step = [&](Float4 value) {
+      return __builtin_convertvector(is_valid ? value : Float4{}, Int4);
+    };
+    return (is_valid & (normal.z * scale < 0) & side * side) + step(y) * side + step(x);
   }
 
+  uint32_t operator[](int32_t entry) const { return table_[static_cast<size_t>(entry)]; }
+
  private:
-  static constexpr size_t side = 65;
+  static constexpr int32_t side = 65;
   static constexpr float half = (side - 1) / 2.0F;
 
   static Vec3f normal_of(size_t entry) {
     const float x = static_cast<float>(entry % side) / half - 1;
     const float y = static_cast<float>(entry / side % side) / half - 1;
     const float z = std::max(1 - std::abs(x) - std::abs(y), 0.0F);
-    return normalized(Vec3f{x, y, entry < side * side ? z : -z});
+    return normalized(Vec3f{x, y, entry < size_t{side} * side ? z : -z});
   }
 
-  std::array<uint32_t, 2 * side * side> table_{};
+  /// Entry 0 is a corner of the square, where no normal falls.
+  std::array<uint32_t, size_t{2} * side * side> table_{};
 };
 
-/// The cells of a grid, each with a set of bits. Any number of threads may clear bits at once.
+/// A set of bits for each cell of a grid. Any number of threads may clear bits at once.
 template <class Bits>
 class CellBits {
  public:
-  CellBits(const BoxGrid& grid, size_t triangle_count)
-      : grid_(grid), bits_(grid.size(), static_cast<Bits>(~Bits{})), most_visits_(16 * triangle_count) {}
-
-  /// Clears all but `kept` in the cells of a box.
-  void keep_only(const FloatBox& box, Bits kept) {
-    const CellRange range = grid_.cells_of(box);
-    const auto clear = [&](uint32_t cell) {
-      if ((load(cell) & ~kept) != 0) std::atomic_ref(bits_[cell]).fetch_and(kept, std::memory_order_relaxed);
-    };
-    if (is_small(range)) {
-      Bits all = 0;
-      for_corners(range, [&](uint32_t cell) { all |= load(cell); });
-      if ((all & ~kept) != 0) for_corners(range, clear);
-    } else if (can_afford(range)) {
-      BoxGrid::for_each(range, [&](Int4 cell) { clear(grid_.number(cell)); });
-    }
+  /// `placed` must outlive this, and names the triangles.
+  explicit CellBits(const PlacedTriangles& placed) : placed_(placed), bits_(placed.grid().size()) {
+    parallel_blocks(bits_.size(), [&](size_t, size_t begin, size_t end) {
+      std::fill(&bits_[begin], bits_.data() + end, std::numeric_limits<Bits>::max());
+    });
   }
 
-  /// Whether a box touches a cell that has no bits left.
-  bool touches_cleared(const FloatBox& box) {
-    const CellRange range = grid_.cells_of(box);
-    Bits least = 1;
-    if (is_small(range)) {
-      for_corners(range, [&](uint32_t cell) { least = std::min(least, bits_[cell]); });
-    } else if (can_afford(range)) {
-      BoxGrid::for_each(range, [&](Int4 cell) { least = std::min(least, bits_[grid_.number(cell)]); });
-    }
-    return least == 0;
+  /// Clears all but `kept` in the cells of a triangle that has been placed.
+  [[gnu::flatten]] void keep_only(size_t triangle, Bits kept) {
+    const auto load = [](Bits& bits) { return std::atomic_ref(bits).load(std::memory_order_relaxed); };
+    Bits any = 0;
+    for_cells(triangle, [&](Bits& bits) { any |= load(bits); });
+    if ((any & ~kept) == 0) return;
+    for_cells(triangle, [&](Bits& bits) {
+      if ((load(bits) & ~kept) != 0) std::atomic_ref(bits).fetch_and(kept, std::memory_order_relaxed);
+    });
   }
 
-  /// Whether huge boxes, which the grid was not made for, have been skipped. Then the bits mean nothing.
-  bool gave_up() const { return visits_ > most_visits_; }
+  /// The mesh's numbers of the triangles that touch a cell with no bits left.
+  HostBuffer<uint32_t> touching_cleared() {
+    const std::span<const uint32_t> triangles = placed_.triangles();
+    HostBuffer<uint8_t> touches(triangles.size());
+    parallel_blocks(touches.size(),
+                    [&](size_t, size_t begin, size_t end) { mark_touching(begin, end, touches.data()); });
+    if (wide_visits_ > most_wide_visits()) return HostBuffer<uint32_t>(triangles);
+    HostBuffer<uint32_t> touching =
+        parallel_select(touches.size(), [flags = touches.data()](size_t i) { return flags[i] != 0; });
+    parallel_for(touching.size(), [&](size_t i) { touching[i] = triangles[touching[i]]; });
+    return touching;
+  }
 
  private:
-  Bits load(uint32_t cell) { return std::atomic_ref(bits_[cell]).load(std::memory_order_relaxed); }
-
-  static bool is_small(const CellRange& range) {
-    const Int4 reach = range.last - range.first;
-    return (reach[0] | reach[1] | reach[2]) <= 1;
+  [[gnu::flatten]] void mark_touching(size_t begin, size_t end, uint8_t* touches) {
+    for (size_t i = begin; i < end; ++i) {
+      Bits least = 1;
+      for_cells(i, [&](Bits bits) { least = std::min(least, bits); });
+      touches[i] = static_cast<uint8_t>(least == 0);
+    }
   }
 
-  /// Visits the eight corners of a range, even if they are one cell, which is faster than finding that out.
   template <class Visit>
-  void for_corners(const CellRange& range, const Visit& visit) const {
-    const Int4 reach = range.last - range.first;
-    const auto x = static_cast<uint32_t>(reach[0]);
-    const uint32_t y = static_cast<uint32_t>(reach[1]) * grid_.row_step();
-    const uint32_t z = static_cast<uint32_t>(reach[2]) * grid_.layer_step();
-    const auto visit_layer = [&](uint32_t first) {
-      visit(first);
-      visit(first + x);
-      visit(first + y);
-      visit(first + x + y);
-    };
-    visit_layer(grid_.number(range.first));
-    visit_layer(grid_.number(range.first) + z);
-  }
-
-  bool can_afford(const CellRange& range) {
+  void for_cells(size_t triangle, const Visit& visit) {
+    Bits* const bits = bits_.data();
+    if (!placed_.is_wide(triangle)) [[likely]] {
+      placed_.for_eight_cells(triangle, [&](uint32_t cell) { visit(bits[cell]); });
+      return;
+    }
     constexpr size_t not_worth_counting = 256;
-    return range.size() <= not_worth_counting || (visits_ += range.size()) <= most_visits_;
+    const size_t cells = placed_.cells_of(triangle).size();
+    if (cells <= not_worth_counting || (wide_visits_ += cells) <= most_wide_visits())
+      placed_.for_each_cell(triangle, [&](uint32_t cell, uint32_t) { visit(bits[cell]); });
   }
 
-  BoxGrid grid_;
+  /// Huge boxes that the grid was not made for could take quadratic time. Past this, all triangles are
+  /// suspects.
+  size_t most_wide_visits() const { return 32 * placed_.triangles().size(); }
+
+  const PlacedTriangles& placed_;
   HostBuffer<Bits> bits_;
-  size_t most_visits_;
-  std::atomic<size_t> visits_ = 0;
+  std::atomic<size_t> wide_visits_ = 0;
 };
 
-template <class Bits>
-[[gnu::flatten]] void list_touching_cleared(const TriangleReader reader, std::span<const uint32_t> triangles,
-                                            CellBits<Bits>& cells, std::vector<uint32_t>& touching) {
-  for (const uint32_t triangle : triangles) {
-    if (cells.touches_cleared(reader.box(triangle))) touching.push_back(triangle);
-  }
-}
-
-template <class Bits>
-HostBuffer<uint32_t> triangles_touching_cleared(const TriangleReader& reader,
-                                                std::span<const uint32_t> triangles, CellBits<Bits>& cells) {
-  std::vector<std::vector<uint32_t>> blocks(block_count(triangles.size()));
-  parallel_blocks(triangles.size(), [&](size_t block, size_t begin, size_t end) {
-    list_touching_cleared(reader, triangles.subspan(begin, end - begin), cells, blocks[block]);
-  });
-  if (cells.gave_up()) return HostBuffer<uint32_t>(triangles);
-  size_t count = 0;
-  for (const std::vector<uint32_t>& block : blocks) count += block.size();
-  HostBuffer<uint32_t> touching(count);
-  uint32_t* end = touching.data();
-  for (const std::vector<uint32_t>& block : blocks) end = std::ranges::copy(block, end).out;
-  return touching;
-}
-
-[[gnu::flatten]] void keep_faced_directions(const TriangleReader reader, std::span<const uint32_t> triangles,
-                                            CellBits<uint32_t>& cells) {
-  static const FacedDirections faced_directions;
-  for (const uint32_t triangle : triangles) {
-    const Float4 a = reader.corner(triangle, 0);
-    const Float4 b = reader.corner(triangle, 1);
-    const Float4 c = reader.corner(triangle, 2);
-    const Float4 u = b - a;
-    const Float4 v = c - a;
-    cells.keep_only(TriangleReader::box_of(a, b, c),
-                    faced_directions(cross(Vec3f{u[0], u[1], u[2]}, Vec3f{v[0], v[1], v[2]})));
-  }
-}
-
 /// Smaller cells leave fewer suspects, but more boxes then span three of them.
-constexpr float boxes_per_fine_cell = 3;
+BoxGrid fine_grid(const Mesh& mesh, std::span<const uint32_t> triangles, size_t most_cells) {
+  constexpr float boxes_per_side = 3;
+  return BoxGrid::fitted(TriangleReader(mesh), triangles, all_of_space, boxes_per_side, most_cells);
+}
 
 }  // namespace
 
 HostBuffer<uint32_t> triangles_near_flagged(const Mesh& mesh, std::span<const uint32_t> triangles,
                                             std::span<const uint8_t> flagged) {
   const HostBuffer<uint32_t> chosen =
-      parallel_select(triangles.size(), [&](size_t i) { return flagged[triangles[i]] != 0; });
+      parallel_select(triangles.size(), [=](size_t i) { return flagged[triangles[i]] != 0; });
   if (chosen.empty()) return {};
   if (chosen.size() > triangles.size() / 2) return HostBuffer<uint32_t>(triangles);
-  const TriangleReader reader(mesh);
-  CellBits<uint8_t> cells(
-      BoxGrid::fitted(reader, triangles, all_of_space, boxes_per_fine_cell, 2 * triangles.size()),
-      triangles.size());
-  parallel_for(chosen.size(), [&](size_t i) { cells.keep_only(reader.box(triangles[chosen[i]]), 0); });
-  return triangles_touching_cleared(reader, triangles, cells);
+  PlacedTriangles placed(mesh, triangles, fine_grid(mesh, triangles, triangles.size() / 2));
+  placed.place_all();
+  CellBits<uint8_t> cells(placed);
+  parallel_for(chosen.size(), [&](size_t i) { cells.keep_only(chosen[i], 0); });
+  return cells.touching_cleared();
 }
 
-HostBuffer<uint32_t> triangles_in_folds(const Mesh& mesh, std::span<const uint32_t> triangles) {
+HostBuffer<uint32_t> triangles_in_folds(const Mesh& mesh, std::span<const uint32_t> triangles,
+                                        size_t reversed_count) {
   if (triangles.empty()) return {};
-  const TriangleReader reader(mesh);
-  CellBits<uint32_t> cells(
-      BoxGrid::fitted(reader, triangles, all_of_space, boxes_per_fine_cell, 2 * triangles.size()),
-      triangles.size());
+  static const FacedDirections faced_directions;
+  PlacedTriangles placed(mesh, triangles, fine_grid(mesh, triangles, triangles.size()));
+  CellBits<uint32_t> cells(placed);
   parallel_blocks(triangles.size(), [&](size_t, size_t begin, size_t end) {
-    keep_faced_directions(reader, triangles.subspan(begin, end - begin), cells);
+    std::array<Int4, parallel_block_size / 4> entries;
+    placed.place(begin, end, [&](size_t first, const FourTriangles& corners) {
+      const Int4 is_reversed =
+          Int4{0, 1, 2, 3} + static_cast<int32_t>(first) < static_cast<int32_t>(reversed_count);
+      entries[(first - begin) / 4] =
+          FacedDirections::entries_of(corners, is_reversed ? Float4{} - 1 : Float4{} + 1);
+    });
+    for (size_t i = 0; i < end - begin; ++i)
+      cells.keep_only(begin + i, faced_directions[entries[i / 4][i % 4]]);
   });
-  return triangles_touching_cleared(reader, triangles, cells);
+  return cells.touching_cleared();
 }
 
 }  // namespace kigata

@@ -12,6 +12,8 @@
 
 #include "host/geometry/rays/box_grid.h"
 #include "host/geometry/rays/pass_through.h"
+#include "host/geometry/rays/placed_triangles.h"
+#include "host/geometry/rays/rough_triangle.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -35,7 +37,7 @@ class CellSweep {
  public:
   explicit CellSweep(const Mesh& mesh) : mesh_(mesh) {}
 
-  void search(const CellContents& cell, Pairs& crossings) {
+  [[gnu::flatten]] void search(const CellContents& cell, Pairs& crossings) {
     sort_boxes(cell);
     const size_t count = cell.triangles.size();
     for (uint32_t i = 0; i < count; ++i) {
@@ -46,6 +48,12 @@ class CellSweep {
   }
 
  private:
+  /// Two places in the order of the sweep.
+  struct Candidate {
+    uint32_t first, second;
+    Straddle straddle;  ///< Of the second to the first, once that is known.
+  };
+
   using Lanes = int16_t __attribute__((vector_size(16)));
   static constexpr size_t lanes = 8;
   static constexpr size_t pairs_per_batch = 1024;
@@ -68,11 +76,13 @@ class CellSweep {
   }
 
   /// Fills the arrays in the order of the sweep, with its axis as axis 0.
-  void sort_boxes(const CellContents& cell) {
+  [[gnu::noinline, gnu::flatten]] void sort_boxes(const CellContents& cell) {
     const size_t count = cell.triangles.size();
     const TriangleReader reader(mesh_);
     const BoxGrid ruler(cell.region, Int4{steps, steps, steps, 1});
     boxes_.resize(count);
+    // The fetches from memory overlap best in a loop that does little else.
+    for (size_t i = 0; i < count; ++i) __builtin_prefetch(&mesh_.corners[size_t{3} * cell.triangles[i]]);
     for (size_t i = 0; i < count; ++i) boxes_[i] = ruler.cells_of(reader.box(cell.triangles[i]));
     const size_t first_axis = sweep_axis();
     const auto key = [&](int32_t step) { return static_cast<size_t>(step / sort_step); };
@@ -89,7 +99,7 @@ class CellSweep {
       }
       excuses_[at] = cell.excuses[i];
       numbers_[at] = cell.triangles[i];
-      triangles_[at] = PlanarTriangle(in_double(mesh_.triangle(cell.triangles[i])));
+      triangles_[at] = RoughTriangle(mesh_, cell.triangles[i]);
     }
   }
 
@@ -126,29 +136,30 @@ class CellSweep {
       return ((halves[0] | halves[1]) * 0x0001000100010001) >> 48;
     };
     const size_t end = ends_[static_cast<size_t>(highs_[0][i] / sort_step)];
+    Candidate* pair = &pairs_[pair_count_];
     for (size_t first = i + 1; first < end; first += 64) {
       const size_t count = std::min<size_t>(64, end - first);
       uint64_t bits = 0;
       for (size_t lane = 0; lane < count; lane += lanes) bits |= overlap_bits(first + lane) << lane;
       for (bits &= ~uint64_t{0} >> (64 - count); bits != 0; bits &= bits - 1)
-        pairs_[pair_count_++] = {
-            i, static_cast<uint32_t>(first) + static_cast<uint32_t>(std::countr_zero(bits))};
+        *pair++ = {i, static_cast<uint32_t>(first) + static_cast<uint32_t>(std::countr_zero(bits))};
     }
+    pair_count_ = static_cast<size_t>(pair - pairs_.data());
   }
 
-  /// Most pairs are neighbours, and whether one straddles the other is a toss-up. So they are sifted without
-  /// branches first.
-  [[gnu::flatten]] void test_pairs(Pairs& crossings) {
-    for (int turn = 0; turn < 2; ++turn) {
-      size_t kept = 0;
-      for (const auto [a, b] : std::span(pairs_.data(), pair_count_)) {
-        pairs_[kept] = {b, a};
-        kept += static_cast<size_t>(straddles(triangles_[b], triangles_[a]));
-      }
-      pair_count_ = kept;
+  /// Whether a triangle straddles its neighbour is a toss-up, so the pairs are sifted without branches.
+  [[gnu::noinline, gnu::flatten]] void test_pairs(Pairs& crossings) {
+    const RoughTriangle* const triangles = triangles_.data();
+    Candidate* const pairs = pairs_.data();
+    Candidate* kept = pairs;
+    for (const Candidate pair : std::span(pairs, pair_count_)) {
+      const Straddle straddle = triangles[pair.second].straddles(triangles[pair.first]);
+      *kept = {pair.first, pair.second, straddle};
+      kept += static_cast<size_t>(straddle != Straddle::no);
     }
-    for (const auto [a, b] : std::span(pairs_.data(), pair_count_)) {
-      if (pass_through(triangles_[a], triangles_[b]))
+    for (const auto [a, b, straddle] : std::span(pairs, kept)) {
+      if (may_cross(straddle, triangles[a].straddles(triangles[b])) &&
+          pass_through(in_double(mesh_.triangle(numbers_[a])), in_double(mesh_.triangle(numbers_[b]))))
         crossings.push_back({std::min(numbers_[a], numbers_[b]), std::max(numbers_[a], numbers_[b])});
     }
     pair_count_ = 0;
@@ -162,32 +173,33 @@ class CellSweep {
   std::array<std::vector<int16_t>, 3> lows_, highs_;
   std::vector<int16_t> excuses_;
   std::vector<uint32_t> numbers_;
-  std::vector<PlanarTriangle> triangles_;
+  std::vector<RoughTriangle> triangles_;
 
-  Pairs pairs_;
+  std::vector<Candidate> pairs_;
   size_t pair_count_ = 0;
 };
 
 /// The contents of each cell of a grid, by a counting sort. A triangle is in every cell that its box touches.
 class BinnedTriangles {
  public:
-  BinnedTriangles(const TriangleReader& reader, const CellContents& all, const BoxGrid& grid)
+  BinnedTriangles(const Mesh& mesh, const CellContents& all, const BoxGrid& grid)
       : grid_(grid), starts_(grid.size() + 1) {
     // Each run of triangles has counters of its own. The result does not depend on how many runs there are.
     constexpr size_t most_runs = 16;
     const size_t count = all.triangles.size();
     const size_t runs = std::min({most_runs, thread_count(), block_count(count)});
     std::vector<std::vector<size_t>> places(runs, std::vector<size_t>(grid.size(), 0));
+    PlacedTriangles placed(mesh, all.triangles, grid);
+    placed.place_all();
     const auto for_each_entry = [&](const auto& visit) {
       parallel_tasks(runs, [&](size_t run) {
-        for (size_t i = count * run / runs, end = count * (run + 1) / runs; i < end; ++i) {
-          const CellRange range = grid.cells_of(reader.box(all.triangles[i]));
-          BoxGrid::for_each(range,
-                            [&](Int4 cell) { visit(places[run][grid.number(cell)], i, range.first < cell); });
-        }
+        size_t* const of_cell = places[run].data();
+        for (size_t i = count * run / runs, end = count * (run + 1) / runs; i < end; ++i)
+          placed.for_each_cell(
+              i, [&](uint32_t cell, uint32_t begins_before) { visit(of_cell[cell]++, i, begins_before); });
       });
     };
-    for_each_entry([](size_t& place, size_t, Int4) { ++place; });
+    for_each_entry([](size_t, size_t, uint32_t) {});
     size_t total = 0;
     for (size_t cell = 0; cell < grid.size(); ++cell) {
       for (std::vector<size_t>& of_run : places) total += std::exchange(of_run[cell], total);
@@ -195,11 +207,9 @@ class BinnedTriangles {
     }
     triangles_ = HostBuffer<uint32_t>(total);
     excuses_ = HostBuffer<uint8_t>(total);
-    for_each_entry([&](size_t& place, size_t i, Int4 begins_before) {
-      const Int4 bits = begins_before & Int4{1, 2, 4, 0};
-      const size_t at = place++;
+    for_each_entry([&](size_t at, size_t i, uint32_t begins_before) {
       triangles_[at] = all.triangles[i];
-      excuses_[at] = static_cast<uint8_t>(all.excuses[i] | bits[0] | bits[1] | bits[2]);
+      excuses_[at] = static_cast<uint8_t>(all.excuses[i] | begins_before);
     });
   }
 
@@ -232,7 +242,7 @@ Pairs search_by_cells(const Mesh& mesh, const CellContents& all) {
   const size_t count = all.triangles.size();
   const BoxGrid grid =
       BoxGrid::fitted(reader, all.triangles, all.region, boxes_per_side, count / triangles_per_cell);
-  const BinnedTriangles cells(reader, all, grid);
+  const BinnedTriangles cells(mesh, all, grid);
   std::vector<Pairs> found(std::min({most_tasks, grid.size(), block_count(4 * count)}));
   parallel_tasks(found.size(), [&](size_t task) {
     CellSweep sweep(mesh);

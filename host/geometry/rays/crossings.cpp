@@ -54,9 +54,7 @@ void CrossingProbe::for_each_nearby(const TriangleIndex& index,
   if (!overlap(box, box_)) return false;
   for (size_t i = first_; i < end_; ++i) {
     const Triangle<double> ours = in_double(mesh_.triangle(i));
-    if (i != other && overlap(box, box_of(ours)) &&
-        pass_through(PlanarTriangle(ours), PlanarTriangle(theirs)))
-      return true;
+    if (i != other && overlap(box, box_of(ours)) && pass_through(ours, theirs)) return true;
   }
   return false;
 }

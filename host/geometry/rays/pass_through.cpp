@@ -9,11 +9,32 @@
 namespace kigata {
 namespace {
 
+/// Tells which side of the plane through two vectors a third points to: 0 where rounding could have changed
+/// it. Shewchuk, "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates".
+struct SideTest {
+  Vec3d normal, error_bound;
+
+  SideTest(Vec3d u, Vec3d v) : normal(cross(u, v)) {
+    // Shewchuk's bound for this determinant, 7.8e-16 in double, rounded up.
+    constexpr double relative_error = 1e-15;
+    const Vec3d a = abs(u);
+    const Vec3d b = abs(v);
+    error_bound = Vec3d{a.y * b.z + a.z * b.y, a.z * b.x + a.x * b.z, a.x * b.y + a.y * b.x} * relative_error;
+  }
+
+  int operator()(Vec3d w) const {
+    const double determinant = dot(normal, w);
+    const double limit = dot(error_bound, abs(w));
+    return static_cast<int>(determinant > limit) - static_cast<int>(determinant < -limit);
+  }
+};
+
 using Signs = std::array<int, 3>;
 
-/// Tells which side of the plane of `target` each corner of `piercing` is on.
-Signs corner_signs(const Triangle<double>& piercing, const PlanarTriangle& target) {
-  return {target.side_of(piercing[0]), target.side_of(piercing[1]), target.side_of(piercing[2])};
+/// Tells which side of the plane of `target` each corner of `piercing` is on. A shared vertex is on neither.
+Signs corner_signs(const Triangle<double>& piercing, const Triangle<double>& target) {
+  const SideTest side(target[1] - target[0], target[2] - target[0]);
+  return {side(piercing[0] - target[0]), side(piercing[1] - target[0]), side(piercing[2] - target[0])};
 }
 
 bool has_both_signs(const Signs& signs) { return std::ranges::min(signs) < 0 && std::ranges::max(signs) > 0; }
@@ -38,29 +59,14 @@ int score_edges(const Triangle<double>& piercing, const Signs& signs, const Tria
   return score;
 }
 
-/// Two triangles that straddle each other's planes and share a corner each cover a stretch of the line where
-/// the planes meet, starting at that corner. Tells whether they leave it in opposite directions, as nearly
-/// all neighbours do.
-bool part_at_shared_corner(const Triangle<double>& a, const Signs& of_a, const Triangle<double>& b,
-                           const Signs& of_b) {
-  const auto corner_in_plane = [](const Signs& signs) {
-    return static_cast<size_t>(signs[1] == 0) + 2 * static_cast<size_t>(signs[2] == 0);
-  };
-  const size_t i = corner_in_plane(of_a);
-  const size_t j = corner_in_plane(of_b);
-  return a[i] == b[j] && of_a[(i + 1) % 3] == of_b[(j + 1) % 3];
-}
-
 }  // namespace
 
-[[gnu::flatten]] bool pass_through(const PlanarTriangle& a, const PlanarTriangle& b) {
-  const Signs of_a = corner_signs(a.corners, b);
-  const Signs of_b = corner_signs(b.corners, a);
-  if (!has_both_signs(of_a) || !has_both_signs(of_b) ||
-      part_at_shared_corner(a.corners, of_a, b.corners, of_b))
-    return false;
+[[gnu::flatten]] bool pass_through(const Triangle<double>& a, const Triangle<double>& b) {
+  const Signs of_a = corner_signs(a, b);
+  if (!has_both_signs(of_a)) return false;
+  const Signs of_b = corner_signs(b, a);
   // Outlines that meet at one point score once for each triangle, and only touch.
-  return score_edges(a.corners, of_a, b.corners) + score_edges(b.corners, of_b, a.corners) > 2 * through_edge;
+  return has_both_signs(of_b) && score_edges(a, of_a, b) + score_edges(b, of_b, a) > 2 * through_edge;
 }
 
 }  // namespace kigata
