@@ -103,6 +103,22 @@ def decimate(path: str, triangles: str, output: str) -> Job:
     return job
 
 
+def windowed_sinc(path: str, iterations: str) -> Job:
+    """With the settings that VTK's documentation advises. Reading the mesh is not timed."""
+    mesh = read(vtk.vtkPLYReader(), path)
+
+    def job() -> Any:
+        sinc = vtk.vtkWindowedSincPolyDataFilter()
+        sinc.SetInputData(mesh)
+        sinc.SetNumberOfIterations(int(iterations))
+        sinc.SetPassBand(0.1)
+        sinc.NormalizeCoordinatesOn()
+        sinc.Update()
+        return sinc.GetOutput()
+
+    return job
+
+
 def cut(path: str, planes: str) -> Job:
     mesh = read(vtk.vtkPLYReader(), path)
     low, high = mesh.GetBounds()[4:]

@@ -1,10 +1,11 @@
 // The portable kernels on Thrust's TBB system, where device memory is host memory and a transfer copies
-// nothing. Surface extraction, smoothing, thresholds and distances have tuned replacements.
+// nothing. Surface extraction, smoothing, adjacency, thresholds and distances have tuned replacements.
 #include "kernels/backend/cpu_backend.h"
 
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system/tbb/execution_policy.h>
 
+#include "kernels/adjacency/tuned_corners.h"
 #include "kernels/backend/portable_backend.h"
 #include "kernels/masks/tuned_masks.h"
 #include "kernels/polygonize/tuned_surface.h"
@@ -36,6 +37,12 @@ class TunedBackend final : public PortableBackend<TbbSystem> {
         relax::sweep_whole_mesh(kigata::download(*this, mesh.points), download(mesh.corners), options);
     return relax::restore_volume(launcher(), {kigata::upload(*this, smoothed.points), mesh.corners},
                                  kigata::upload(*this, smoothed.normals), options);
+  }
+
+  DeviceIndexLists vertex_corners(const DeviceBuffer<uint32_t>& corners, size_t vertex_count) const override {
+    const std::optional<IndexLists> lists = adjacency::tuned_vertex_corners(download(corners), vertex_count);
+    if (!lists) return PortableBackend::vertex_corners(corners, vertex_count);
+    return {upload(lists->offsets), upload(lists->items)};
   }
 
   DeviceMask threshold(const DeviceVoxels& voxels, double low, double high) const override {

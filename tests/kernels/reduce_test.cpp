@@ -1,3 +1,4 @@
+#include "kernels/adjacency/tuned_corners.h"
 #include "tests/support/expectations.h"
 #include "tests/support/phantoms.h"
 
@@ -24,6 +25,20 @@ TEST(VertexCorners, ListsEachCornerOnceAndInOrderEvenAtAHub) {
     EXPECT_EQ(std::ranges::adjacent_find(lists[vertex], std::greater_equal()), lists[vertex].end());
     for (const uint32_t corner : lists[vertex]) EXPECT_EQ(corners[corner], vertex);
   }
+}
+
+TEST(VertexCorners, TunedPathEqualsPortableInAnyOrder) {
+  const auto lists_on = [](const Backend& backend, const HostBuffer<uint32_t>& corners, size_t vertices) {
+    return download(backend, backend.vertex_corners(backend.upload(corners), vertices));
+  };
+  for (const uint32_t spread : {5000U, 400'000U}) {
+    HostBuffer<uint32_t> corners(300'000);
+    for (uint32_t i = 0; i < corners.size(); ++i) corners[i] = i / 2 + i * 7919U % spread;
+    EXPECT_EQ(adjacency::tuned_vertex_corners(corners, 550'000).has_value(), spread == 5000);
+    EXPECT_TRUE(lists_on(cpu_backend(), corners, 550'000) ==
+                lists_on(portable_cpu_backend(), corners, 550'000));
+  }
+  EXPECT_EQ(lists_on(cpu_backend(), {}, 0).size(), 0);
 }
 
 }  // namespace

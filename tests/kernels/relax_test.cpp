@@ -58,7 +58,7 @@ TEST(VolumeSmoothing, LeavesBordersWhereTheyAre) {
   Job job;
   Mesh grid = flat_grid(10);
   grid.points.z[60] = 1;
-  const Mesh smooth = smooth_mesh(share(grid), 20, std::nullopt, job);
+  const Mesh smooth = smooth_mesh(link_triangles(grid), 20, std::nullopt, job);
   EXPECT_LT(smooth.points.z[60], 0.5);
   for (size_t i = 0; i <= 10; ++i) EXPECT_EQ(smooth.points[i], grid.points[i]);
 }

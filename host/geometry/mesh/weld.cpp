@@ -59,9 +59,59 @@ class PositionTable {
   HostBuffer<uint32_t> slots_;
 };
 
+/// A set of positions that may claim a few in a thousand that it does not have: a Bloom filter with all the
+/// bits of a position in one word (Putze, Sanders and Singler, 2007). It is small enough to stay in the
+/// cache.
+class PositionFilter {
+ public:
+  explicit PositionFilter(size_t capacity)
+      : bits_(static_cast<int>(std::bit_width(capacity / positions_per_word + 1))),
+        words_(size_t{1} << bits_, 0) {}
+
+  bool may_have(Vec3f point) const {
+    const uint64_t hash = hash_of(point);
+    return (~words_[hash >> (64 - bits_)] & mask_of(hash)) == 0;
+  }
+
+  void insert(Vec3f point) {
+    const uint64_t hash = hash_of(point);
+    words_[hash >> (64 - bits_)] |= mask_of(hash);
+  }
+
+ private:
+  static constexpr size_t positions_per_word = 5;
+
+  /// Three bits, chosen by those of the hash that come after the word's number.
+  uint64_t mask_of(uint64_t hash) const {
+    const uint64_t rest = hash >> (64 - 18 - bits_);
+    return uint64_t{1} << (rest % 64) | uint64_t{1} << (rest / 64 % 64) | uint64_t{1} << (rest / 4096 % 64);
+  }
+
+  int bits_;
+  HostBuffer<uint64_t> words_;
+};
+
+/// Returns the vertices with the position of an earlier one. They are rare, so two filters rule out nearly
+/// all others before the table is built.
 HostBuffer<uint32_t> repeated_vertices(const Points& points) {
-  const HostBuffer<uint32_t> first = first_at_same_position(points);
-  return parallel_select(first.size(), [&](size_t i) { return first[i] != i; });
+  PositionFilter seen(points.size());
+  std::vector<Vec3f> seen_twice;
+  for (size_t i = 0; i < points.size(); ++i) {
+    const Vec3f point = points[i];
+    if (seen.may_have(point)) seen_twice.push_back(point);
+    seen.insert(point);
+  }
+  PositionFilter doubtful(seen_twice.size());
+  for (const Vec3f point : seen_twice) doubtful.insert(point);
+  const HostBuffer<uint32_t> suspects =
+      parallel_select(points.size(), [&](size_t i) { return doubtful.may_have(points[i]); });
+
+  Points positions = Points::with_size(suspects.size());
+  parallel_for(suspects.size(), [&](size_t i) { positions.set(i, points[suspects[i]]); });
+  const HostBuffer<uint32_t> first = first_at_same_position(positions);
+  HostBuffer<uint32_t> repeated = parallel_select(first.size(), [&](size_t i) { return first[i] != i; });
+  for (uint32_t& vertex : repeated) vertex = suspects[vertex];
+  return repeated;
 }
 
 /// Returns for each vertex the direction to the centroid of one of its triangles: a move that stays on the

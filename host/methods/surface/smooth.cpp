@@ -1,10 +1,10 @@
 #include "host/methods/surface/smooth.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
-#include "host/geometry/mesh/check.h"
 #include "host/geometry/mesh/weld.h"
 #include "host/methods/walls/find_walls.h"
 #include "host/methods/walls/smooth_walls.h"
@@ -13,7 +13,6 @@ namespace kigata {
 namespace {
 
 Mesh smoothed(Mesh mesh, const SmoothingOptions& options, Job& job) {
-  const Feedback::Timer timer(job.feedback, "smooth");
   mesh.points = smoothed_points(mesh, options, job);
   mesh.normals = {};
   separate_coincident_vertices(mesh);
@@ -22,13 +21,16 @@ Mesh smoothed(Mesh mesh, const SmoothingOptions& options, Job& job) {
 
 }  // namespace
 
-Mesh smooth_mesh(Mesh mesh, int rounds, std::optional<double> most_move, Job& job) {
+Mesh smooth_mesh(LinkedMesh linked, int rounds, std::optional<double> most_move, Job& job) {
+  const Feedback::Timer timer(job.feedback, "smooth");
+  Mesh mesh = std::move(linked.mesh);
+  linked.edges = {};
   SmoothingOptions options{.rounds = rounds};
   if (most_move) {
     const auto pull = static_cast<float>(1 / *most_move);
     options = {rounds, {{pull, 0, 0}, {0, pull, 0}, {0, 0, pull}}};
   }
-  if (find_defects(half_edges(mesh)).is_closed()) {
+  if (linked.defects.is_closed()) {
     const Measures before = measure(mesh);
     const double edge = std::sqrt(2 * before.area / static_cast<double>(mesh.triangle_count()));
     options.volume = before.volume;
@@ -63,6 +65,7 @@ SmoothingOptions voxel_smoothing(const Geometry& geometry, int rounds) {
 
 Mesh smooth_voxel_surface(Mesh mesh, const Geometry& geometry, int rounds, std::optional<double> volume,
                           Job& job) {
+  const Feedback::Timer timer(job.feedback, "smooth");
   SmoothingOptions options = voxel_smoothing(geometry, rounds);
   options.volume = volume ? *volume : measure(mesh).volume;
   return smoothed(std::move(mesh), options, job);

@@ -5,15 +5,16 @@
 #include <optional>
 
 #include "host/base/device/job.h"
+#include "host/geometry/mesh/linked_mesh.h"
 #include "host/geometry/mesh/mesh.h"
 #include "host/geometry/volume/geometry.h"
 #include "kernels/relax/smoothing_options.h"
 
 namespace kigata {
 
-/// Smooths without shrinking. Borders stay. No vertex moves more than `most_move` millimetres along an axis.
-/// Parts that share a wall still do afterwards.
-Mesh smooth_mesh(Mesh mesh, int rounds, std::optional<double> most_move, Job& job);
+/// Smooths without shrinking. Borders stay, and so do vertices where sheets meet. No vertex moves more than
+/// `most_move` millimetres along an axis. Parts that share a wall still do afterwards.
+Mesh smooth_mesh(LinkedMesh linked, int rounds, std::optional<double> most_move, Job& job);
 
 /// The smoother's limits for a surface made of these voxels: no vertex moves as far as half a voxel.
 SmoothingOptions voxel_smoothing(const Geometry& geometry, int rounds);

@@ -22,9 +22,12 @@ struct SmoothOptions {
 };
 
 Data run_smooth(Data data, const SmoothOptions& options, Context& context) {
-  Mesh mesh = link_triangles(take_mesh(std::move(data), context)).mesh;
-  return reported(
-      smooth_mesh(std::move(mesh), static_cast<int>(options.rounds), options.max_move, context.job), context);
+  LinkedMesh linked = link_triangles(take_mesh(std::move(data), context));
+  const bool is_closed = linked.defects.is_closed();
+  Mesh mesh = smooth_mesh(std::move(linked), static_cast<int>(options.rounds), options.max_move, context.job);
+  const Feedback::Timer timer(context.job.feedback, "measure");
+  report_mesh(mesh, is_closed, context);
+  return mesh;
 }
 
 }  // namespace
