@@ -3,7 +3,21 @@
 import argparse
 
 from bench import harness
-from bench.pipeline import batch, glasses, large, lattice, legs, limbs, sculpt, segment, server, simplify, surface, tiff
+from bench.pipeline import (
+    batch,
+    glasses,
+    large,
+    lattice,
+    legs,
+    limbs,
+    sculpt,
+    segment,
+    server,
+    simplify,
+    smooth,
+    surface,
+    tiff,
+)
 
 TABLES = {
     "extract": surface.extraction,
@@ -12,6 +26,7 @@ TABLES = {
     "tiff": tiff.stack_to_mesh,
     "large": large.streaming,
     "segment": segment.against_simpleitk,
+    "smooth": smooth.against_windowed_sinc,
     "simplify": simplify.simplification,
     "legs": legs.speed,
     "limbs": limbs.against_release,

@@ -103,20 +103,23 @@ def decimate(path: str, triangles: str, output: str) -> Job:
     return job
 
 
+def smoothed(mesh: Any, iterations: str) -> Any:
+    """With the default pass band, and the normalised coordinates that VTK's documentation advises."""
+    sinc = vtk.vtkWindowedSincPolyDataFilter()
+    sinc.SetInputData(mesh)
+    sinc.SetNumberOfIterations(int(iterations))
+    sinc.NormalizeCoordinatesOn()
+    sinc.Update()
+    return sinc.GetOutput()
+
+
 def windowed_sinc(path: str, iterations: str) -> Job:
-    """With the settings that VTK's documentation advises. Reading the mesh is not timed."""
     mesh = read(vtk.vtkPLYReader(), path)
+    return lambda: smoothed(mesh, iterations)
 
-    def job() -> Any:
-        sinc = vtk.vtkWindowedSincPolyDataFilter()
-        sinc.SetInputData(mesh)
-        sinc.SetNumberOfIterations(int(iterations))
-        sinc.SetPassBand(0.1)
-        sinc.NormalizeCoordinatesOn()
-        sinc.Update()
-        return sinc.GetOutput()
 
-    return job
+def smooth_to_ply(path: str, iterations: str, output: str) -> Job:
+    return lambda: write(vtk.vtkPLYWriter(), smoothed(read(vtk.vtkPLYReader(), path), iterations), output)
 
 
 def cut(path: str, planes: str) -> Job:

@@ -13,6 +13,9 @@ namespace {
 
 constexpr uint32_t empty_slot = UINT32_MAX;
 
+/// A table is larger than a core's own cache, so a slot is fetched this many points before it is needed.
+constexpr size_t lookahead = 32;
+
 uint64_t hash_of(Vec3f point) {
   // Fibonacci hashing: 2^64 over the golden ratio mixes every input bit into the high bits, which pick the
   // slot.
@@ -73,6 +76,8 @@ class PositionFilter {
     return (~words_[hash >> (64 - bits_)] & mask_of(hash)) == 0;
   }
 
+  void prefetch(Vec3f point) const { __builtin_prefetch(&words_[hash_of(point) >> (64 - bits_)]); }
+
   void insert(Vec3f point) {
     const uint64_t hash = hash_of(point);
     words_[hash >> (64 - bits_)] |= mask_of(hash);
@@ -97,6 +102,7 @@ HostBuffer<uint32_t> repeated_vertices(const Points& points) {
   PositionFilter seen(points.size());
   std::vector<Vec3f> seen_twice;
   for (size_t i = 0; i < points.size(); ++i) {
+    if (i + lookahead < points.size()) seen.prefetch(points[i + lookahead]);
     const Vec3f point = points[i];
     if (seen.may_have(point)) seen_twice.push_back(point);
     seen.insert(point);
@@ -133,8 +139,6 @@ std::vector<Vec3f> inward_directions(const Mesh& mesh, std::span<const uint32_t>
 }  // namespace
 
 HostBuffer<uint32_t> first_at_same_position(const Points& points) {
-  // The table is far larger than the cache, so a slot is fetched this many points before it is needed.
-  constexpr size_t lookahead = 16;
   PositionTable table(points);
   HostBuffer<uint32_t> first(points.size());
   parallel_for(first.size(), [&](size_t i) {

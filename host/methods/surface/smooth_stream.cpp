@@ -12,6 +12,7 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/process/memory.h"
 #include "host/geometry/mesh/weld.h"
+#include "host/geometry/rays/crossings.h"
 #include "host/methods/surface/smooth.h"
 #include "host/methods/surface/surface_layers.h"
 #include "host/methods/walls/uncross.h"
@@ -136,6 +137,20 @@ class StreamSmoother {
     return join_pieces(pieces);
   }
 
+  /// Searches only the layers up to `end` that are new to `window`, and those that they can meet.
+  std::vector<TrianglePair> new_crossings(const Mesh& window, size_t end) const {
+    if (searched_ >= end) return {};
+    const double floor = layers_[searched_].bottom - meeting_spacings * cutter_.mean_spacing();
+    uint32_t skipped = 0;
+    for (size_t i = 0; layers_[i].top < floor; ++i)
+      skipped += static_cast<uint32_t>(layers_[i].piece.mesh.triangle_count());
+    Mesh rest = share(window);
+    rest.corners = window.corners.share(size_t{3} * skipped, window.corners.size() - size_t{3} * skipped);
+    std::vector<TrianglePair> crossings = find_crossings(rest, {.deformed_solid = true});
+    for (TrianglePair& pair : crossings) pair = {pair[0] + skipped, pair[1] + skipped};
+    return crossings;
+  }
+
   /// Works on the queue's layers up to `end`.
   void mend(size_t end) {
     Mesh window = joined(0, end).mesh;
@@ -147,7 +162,8 @@ class StreamSmoother {
         copy_points(layers_[i].before, 0, before, start_of(i), layers_[i].before.size());
       if (sent_ > 0)
         copy_points(window.points, 0, before, 0, start_of(sent_ - 1) + layers_[sent_ - 1].before.size());
-      totals_.crossings_left += undo_crossings(window, before);
+      totals_.crossings_left += undo_crossings(window, before, new_crossings(window, end));
+      searched_ = end;
     }
     // Of vertices that coincide the first stays, so none moves that has left.
     if (how_.separates_vertices) separate_coincident_vertices(window);
@@ -180,6 +196,7 @@ class StreamSmoother {
     for (sent_ = end; sent_ > 0 && (!mends() || layers_.front().top < floor); --sent_) {
       held_triangles_ -= layers_.front().piece.mesh.triangle_count();
       layers_.pop_front();
+      if (searched_ > 0) --searched_;
     }
     sink_(std::move(piece));
   }
@@ -192,7 +209,8 @@ class StreamSmoother {
   LayerCutter cutter_;
   relax::SmoothingSweep sweep_;
   std::deque<QueuedLayer> layers_;
-  size_t sent_ = 0;  ///< How many of the first of `layers_` have been handed on.
+  size_t sent_ = 0;      ///< How many of the first of `layers_` have been handed on.
+  size_t searched_ = 0;  ///< How many of them have been searched for crossings.
   uint64_t held_triangles_ = 0;
   SmoothedTotals totals_;
 };

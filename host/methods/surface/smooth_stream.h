@@ -17,7 +17,8 @@ namespace kigata {
 
 struct StreamSmoothing {
   int rounds = SmoothingOptions{}.rounds;  ///< At least 1.
-  /// Takes back moves, as `undo_crossings` does, until no triangles cross, within a piece or between pieces.
+  /// Takes back moves, as `undo_crossings` does, where triangles cross, within a piece or between pieces. The
+  /// search is that of a `deformed_solid`, so a guarantee needs an exact one afterwards.
   bool undoes_crossings = false;
   /// A piece ends with the first layer that brings it to this many triangles.
   size_t piece_triangles = size_t{1} << 18;
