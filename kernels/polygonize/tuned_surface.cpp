@@ -21,10 +21,11 @@ using Scanners = tbb::enumerable_thread_specific<LayerScanner>;
 
 // A task classifies one slice more than it has layers, so tasks are long, yet enough to balance the load.
 uint32_t layers_per_task(const Field& field) {
-  constexpr size_t tasks_per_thread = 8;
+  constexpr size_t tasks_per_thread = 4;
   constexpr size_t least_voxels = 1 << 16;
-  constexpr size_t least_layers = 4;
-  const size_t balanced = field.size.z / (tasks_per_thread * thread_count());
+  constexpr size_t least_layers = 2;
+  constexpr size_t ample_layers = 16;
+  const size_t balanced = std::min(field.size.z / (tasks_per_thread * thread_count()), ample_layers);
   return static_cast<uint32_t>(std::max({balanced, least_voxels / field.size.slice_voxels(), least_layers}));
 }
 

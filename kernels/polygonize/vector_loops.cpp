@@ -4,10 +4,12 @@
 #include "kernels/polygonize/vector_loops.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/polygonize/vector_loops.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -37,11 +39,40 @@ HWY_INLINE uint64_t classify_word(const T* voxels, T lowest_inside) {
   return std::is_floating_point_v<T> ? word : ~word;
 }
 
+#if HWY_ARCH_X86 && HWY_TARGET > HWY_AVX3 && HWY_TARGET != HWY_SCALAR
+/// Before AVX-512 there is no instruction for the mask of 16-bit lanes, and Highway's substitute takes
+/// hundreds of cycles on some of AMD's CPUs. So two masks are first narrowed into one of bytes.
+template <class T>
+  requires(sizeof(T) == 2)
+HWY_INLINE uint64_t classify_word(const T* voxels, T lowest_inside) {
+  const hn::ScalableTag<T> d;
+  const hn::Repartition<uint8_t, decltype(d)> bytes;
+  const auto outside = [&](size_t i) HWY_ATTR {
+    return hn::BitCast(bytes,
+                       hn::VecFromMask(d, hn::Lt(hn::LoadU(d, voxels + i), hn::Set(d, lowest_inside))));
+  };
+  uint64_t word = 0;
+  KIGATA_UNROLL
+  for (size_t i = 0; i < 64; i += hn::Lanes(bytes)) {
+    uint64_t bits = 0;
+    hn::StoreMaskBits(bytes, hn::MaskFromVec(hn::ConcatEven(bytes, outside(i + hn::Lanes(d)), outside(i))),
+                      reinterpret_cast<uint8_t*>(&bits));
+    word |= bits << i;
+  }
+  return ~word;
+}
+#endif
+
 template <class T>
 void classify_rows(const T* voxels, GridSize size, T lowest_inside, uint64_t* words) {
+  // The CPU's own prefetcher starts afresh on every page.
+  constexpr size_t prefetch_bytes = 4096;
   const uint32_t rest = size.x % 64;
   for (uint32_t row = 0; row < size.y; ++row, voxels += size.x) {
     for (uint32_t column = 0; column + 64 <= size.x; column += 64) {
+      KIGATA_UNROLL
+      for (size_t line = 0; line < sizeof(T); ++line)
+        hwy::Prefetch(reinterpret_cast<const char*>(voxels + column) + prefetch_bytes + 64 * line);
       *words++ = classify_word(voxels + column, lowest_inside);
     }
     uint64_t last = 0;
@@ -65,90 +96,110 @@ void classify_slice(const std::byte* slice, VoxelType type, GridSize size, doubl
   });
 }
 
-/// Lists the words that have active cells, which few do, and returns their number. This is `CellWord::active`
-/// for a vector of words at a time: a cell is active if any of its corners is inside, but not all.
-size_t list_active_words(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
-  uint64_t* const words = found.words.data();
+/// Finds the active cells of every word, and sets a bit for each word that has any, which few do. This is
+/// `CellWord::active` for a vector of words at a time: a cell is active if any of its corners is inside, but
+/// not all. Returns the number of words that it looked at.
+size_t mark_active_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
   uint64_t* const active = found.active.data();
-  const hn::ScalableTag<uint64_t> d;
+  const hn::CappedTag<uint64_t, 8> d;
   const size_t row = layout.row_words;
   const size_t end = layout.plane_words - row;
-  size_t count = 0;
-  for (size_t word = 0; word < end; word += hn::Lanes(d)) {
-    auto any = hn::Zero(d);
-    auto all = hn::Not(any);
-    auto any_before = any;
-    auto all_before = all;
+  for (size_t first = 0; first < end; first += 64) {
+    uint64_t marks = 0;
+    for (size_t word = first; word < std::min(first + 64, end); word += hn::Lanes(d)) {
+      auto any = hn::Zero(d);
+      auto all = hn::Not(any);
+      auto any_before = any;
+      auto all_before = all;
+      KIGATA_UNROLL
+      for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, upper + word + row}) {
+        any = hn::Or(any, hn::LoadU(d, signs));
+        all = hn::And(all, hn::LoadU(d, signs));
+        any_before = hn::Or(any_before, hn::LoadU(d, signs - 1));
+        all_before = hn::And(all_before, hn::LoadU(d, signs - 1));
+      }
+      any = hn::Or(any, hn::Or(hn::ShiftLeft<1>(any), hn::ShiftRight<63>(any_before)));
+      all = hn::And(all, hn::Or(hn::ShiftLeft<1>(all), hn::ShiftRight<63>(all_before)));
+      hn::StoreU(hn::Xor(any, all), d, active + word);
+      uint8_t bits[8] = {};
+      hn::StoreMaskBits(d, hn::Not(hn::Eq(any, all)), bits);
+      marks |= uint64_t{bits[0]} << word % 64;
+    }
+    found.active_words[first / 64] = marks;
+  }
+  return end;
+}
+
+/// Writes `first` plus the number of each bit that is set, and returns the end. A loop that stopped at the
+/// last bit would be mispredicted at every word, so it writes several at a time, and the next call
+/// overwrites the excess (Langdale and Lemire, "Parsing Gigabytes of JSON per Second", 2019).
+HWY_INLINE uint32_t* list_bits(uint64_t bits, uint32_t first, uint32_t* list) {
+  constexpr size_t stride = 8;
+  uint32_t* const end = list + hwy::PopCount(bits);
+  for (; list < end; list += stride) {
     KIGATA_UNROLL
-    for (const uint64_t* signs : {lower + word, lower + word + row, upper + word, upper + word + row}) {
-      any = hn::Or(any, hn::LoadU(d, signs));
-      all = hn::And(all, hn::LoadU(d, signs));
-      any_before = hn::Or(any_before, hn::LoadU(d, signs - 1));
-      all_before = hn::And(all_before, hn::LoadU(d, signs - 1));
-    }
-    any = hn::Or(any, hn::Or(hn::ShiftLeft<1>(any), hn::ShiftRight<63>(any_before)));
-    all = hn::And(all, hn::Or(hn::ShiftLeft<1>(all), hn::ShiftRight<63>(all_before)));
-    const auto has_cells = hn::Not(hn::Eq(any, all));
-    hn::CompressStore(hn::Xor(any, all), has_cells, d, active + count);
-    count += hn::CompressStore(hn::Add(hn::Iota(d, 0), hn::Set(d, word)), has_cells, d, words + count);
+    for (size_t i = 0; i < stride; ++i, bits &= bits - 1)
+      list[i] = first + static_cast<uint32_t>(hwy::Num0BitsBelowLS1Bit_Nonzero64(bits | 1ULL << 63));
   }
-  return count;
+  return end;
 }
 
-/// `CellWord::cell_case` for the one bit that is set in `cell`, with a corner in each lane.
-HWY_INLINE uint32_t case_of(const CellWord& cells, uint64_t cell) {
-  const hn::CappedTag<uint64_t, 8> d;
-  uint32_t signs = 0;
+/// Lists the active cells as the numbers of their bits in a sign plane, and returns how many there are.
+size_t list_active_cells(size_t word_count, CellLists& found) {
+  uint32_t* const words = found.words.data();
+  uint32_t* words_end = words;
+  for (uint32_t first = 0; first < word_count; first += 64)
+    words_end = list_bits(found.active_words[first / 64], first, words_end);
+  const uint64_t* const active = found.active.data();
+  uint32_t* end = found.cells.data();
+  for (const uint32_t word : std::span(words, words_end)) end = list_bits(active[word], 64 * word, end);
+  return static_cast<size_t>(end - found.cells.data());
+}
+
+/// `CellWord::cell_case` for the cell at a bit of the sign planes. Its corners are that bit and the one
+/// before it, in each of four rows.
+HWY_INLINE uint32_t case_at(const std::array<const uint8_t*, 4>& rows, uint32_t cell) {
+  static_assert(std::endian::native == std::endian::little);
+  const int64_t before = int64_t{cell} - 1;
+  uint64_t windows = 0;
   KIGATA_UNROLL
-  for (size_t corner = 0; corner < 8; corner += hn::Lanes(d)) {
-    uint8_t bits[8] = {};
-    hn::StoreMaskBits(d, hn::TestBit(hn::LoadU(d, cells.corners + corner), hn::Set(d, cell)), bits);
-    signs |= uint32_t{bits[0]} << corner;
+  for (size_t row = 0; row < 4; ++row) {
+    uint16_t window = 0;
+    std::memcpy(&window, rows[row] + (before >> 3), sizeof window);
+    windows |= uint64_t{window} << 16 * row;
   }
-  return signs;
+  // The product moves the lowest two bits of window n to bit 56 + 2n, and nothing else there.
+  constexpr uint64_t two_of_each = 0x0003'0003'0003'0003;
+  constexpr uint64_t gather = 1ULL << 56 | 1ULL << 42 | 1ULL << 28 | 1ULL << 14;
+  return static_cast<uint32_t>((windows >> (before & 7) & two_of_each) * gather >> 56);
 }
 
-/// Picks the cells whose own edge along each axis is a boundary pair.
-std::array<size_t, 3> list_pairs(size_t cells, CellLists& found) {
-  const hn::ScalableTag<uint32_t> d;
-  const hn::Rebind<uint8_t, decltype(d)> bytes;
-  const uint8_t* const cases = found.cases.data();
-  const PackedSite* const sites = found.sites.data();
-  std::fill_n(found.cases.data() + cells, hn::Lanes(d), 0);
-  std::array<size_t, 3> counts{};
-  for (uint32_t axis = 0; axis < 3; ++axis) {
-    const auto ends = hn::Set(d, 1U | 1U << (1U << axis));
-    PackedSite* const pairs = found.pair_sites[axis].data();
-    size_t count = 0;
-    for (size_t i = 0; i < cells; i += hn::Lanes(d)) {
-      const auto inside = hn::And(hn::PromoteTo(d, hn::LoadU(bytes, cases + i)), ends);
-      const auto is_pair = hn::Not(hn::Or(hn::Eq(inside, ends), hn::Eq(inside, hn::Zero(d))));
-      count += hn::CompressStore(hn::LoadU(d, sites + i), is_pair, d, pairs + count);
+// Highway's CompressStore would suit the lists, but without AVX-512 it takes longer than all the rest.
+CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
+  const size_t count = list_active_cells(mark_active_cells(lower, upper, layout, found), found);
+  const auto bytes = [](const uint64_t* words) { return reinterpret_cast<const uint8_t*>(words); };
+  const std::array rows = {bytes(lower), bytes(lower + layout.row_words), bytes(upper),
+                           bytes(upper + layout.row_words)};
+  const uint32_t* const cells = found.cells.data();
+  uint8_t* const cases = found.cases.data();
+  for (size_t i = 0; i < count; ++i) cases[i] = static_cast<uint8_t>(case_at(rows, cells[i]));
+
+  const PackedSite* const first_sites = found.first_sites.data();
+  const CaseCounts* const table = found.case_counts.data();
+  const std::array lists = {found.pair_sites[0].data(), found.pair_sites[1].data(),
+                            found.pair_sites[2].data()};
+  CellCounts counts{.cells = count};
+  for (size_t i = 0; i < count; ++i) {
+    const PackedSite site = first_sites[cells[i] / 64] + cells[i] % 64;
+    const CaseCounts& cell = table[cases[i]];
+    counts.corners += cell.corners;
+    KIGATA_UNROLL
+    for (size_t axis = 0; axis < 3; ++axis) {
+      lists[axis][counts.pairs[axis]] = site;
+      counts.pairs[axis] += cell.pairs[axis];
     }
-    counts[axis] = count;
   }
   return counts;
-}
-
-CellCounts find_cells(const uint64_t* lower, const uint64_t* upper, SignLayout layout, CellLists& found) {
-  const CellTriangles* const table = triangle_table(false).data();
-  uint8_t* const cases = found.cases.data();
-  PackedSite* const sites = found.sites.data();
-  size_t count = 0;
-  size_t corners = 0;
-  const size_t listed = list_active_words(lower, upper, layout, found);
-  for (size_t i = 0; i < listed; ++i) {
-    const uint64_t word = found.words[i];
-    const CellWord cells = CellWord::load(lower + word, upper + word, layout.row_words, true);
-    const PackedSite first = found.first_sites[word];
-    for (uint64_t rest = found.active[i]; rest != 0; rest &= rest - 1, ++count) {
-      const uint32_t cell_case = case_of(cells, rest & -rest);
-      cases[count] = static_cast<uint8_t>(cell_case);
-      sites[count] = first + lowest_bit(rest);
-      corners += table[cell_case].corner_count;
-    }
-  }
-  return {count, corners, list_pairs(count, found)};
 }
 
 void write_triangles(std::span<const uint8_t> cases, const CellTriangles* table,
@@ -219,6 +270,24 @@ HWY_EXPORT(find_cells);
 HWY_EXPORT(write_triangles);
 HWY_EXPORT(write_vertices);
 HWY_EXPORT(vector_target);
+
+CellLists::CellLists(GridSize size)
+    : first_sites(SignLayout(size).plane_words),
+      active(first_sites.size() + vector_slack),
+      active_words(first_sites.size() / 64 + 1),
+      words(active.size()),
+      cells(size_t{size.x + 1} * (size.y + 1) + vector_slack),
+      cases(cells.size()) {
+  for (uint32_t cell = 0; cell < cell_cases; ++cell) {
+    for (uint32_t axis = 0; axis < 3; ++axis)
+      case_counts[cell].pairs[axis] = is_boundary_pair(cell, 4 * axis) ? 1 : 0;
+    case_counts[cell].corners = triangle_table(false)[cell].corner_count;
+  }
+  const uint32_t row_words = SignLayout(size).row_words;
+  for (uint32_t word = 0; word < first_sites.size(); ++word)
+    first_sites[word] = (word / row_words) << 16 | word % row_words * 64;
+  for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = HostBuffer<PackedSite>(cells.size());
+}
 
 const char* vector_target() { return HWY_DYNAMIC_DISPATCH(vector_target)(); }
 

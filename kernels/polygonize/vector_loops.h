@@ -19,26 +19,26 @@ using PackedSite = uint32_t;
 
 inline Site unpack(PackedSite site, uint32_t layer) { return {site & 0xFFFFU, site >> 16, layer}; }
 
-/// The output of `find_cells`, with room for the most that one layer can hold. Only what is used is ever
-/// touched.
-struct CellLists {
-  HostBuffer<PackedSite> first_sites;  ///< The first site of each sign word, which saves a division.
-  HostBuffer<uint64_t> words, active;  ///< The sign words that have active cells, and those cells.
-  HostBuffer<uint8_t> cases;
-  HostBuffer<PackedSite> sites;
-  std::array<HostBuffer<PackedSite>, 3> pair_sites;
+/// What a cell adds to its layer.
+struct CaseCounts {
+  uint8_t pairs[3];  ///< 1 if its own edge along that axis has a vertex.
+  uint8_t corners;
+};
 
-  explicit CellLists(GridSize size)
-      : first_sites(SignLayout(size).plane_words),
-        words(first_sites.size() + vector_slack),
-        active(words.size()),
-        cases(size_t{size.x + 1} * (size.y + 1) + vector_slack),
-        sites(cases.size()) {
-    const uint32_t row_words = SignLayout(size).row_words;
-    for (uint32_t word = 0; word < first_sites.size(); ++word)
-      first_sites[word] = (word / row_words) << 16 | word % row_words * 64;
-    for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = HostBuffer<PackedSite>(cases.size());
-  }
+/// The tables, working space and output of `find_cells`, with room for the most that one layer can hold. Only
+/// what is used is ever touched.
+struct CellLists {
+  explicit CellLists(GridSize size);
+
+  std::array<CaseCounts, cell_cases> case_counts{};
+  HostBuffer<PackedSite> first_sites;  ///< The first site of each sign word, which saves a division.
+
+  HostBuffer<uint64_t> active;        ///< The active cells of each sign word.
+  HostBuffer<uint64_t> active_words;  ///< A bit for each sign word that has any.
+  HostBuffer<uint32_t> words, cells;  ///< The numbers of those words, and of those cells' bits.
+
+  HostBuffer<uint8_t> cases;
+  std::array<HostBuffer<PackedSite>, 3> pair_sites;
 };
 
 /// How much of a CellLists is filled, and how many triangle corners those cells have.

@@ -97,6 +97,11 @@ class StackVolume final : public Volume {
     });
   }
 
+  uint32_t slices_per_decode() const override {
+    const PixelStorage& storage = stack_.record().storage;
+    return storage.offset == 0 || storage.is_deflated ? 1 : 0;
+  }
+
  private:
   void read_stored(const Slice& slice, Worker& worker, std::span<std::byte> pixels) const {
     const FileRecord& record = slice.file->record;

@@ -79,6 +79,8 @@ class ImageVolume final : public Volume {
     });
   }
 
+  uint32_t slices_per_decode() const override { return 1; }
+
  private:
   std::shared_ptr<const Folder> folder_;
   std::vector<ImageSlice> slices_;

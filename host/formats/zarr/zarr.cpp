@@ -56,6 +56,9 @@ class ZarrVolume final : public Volume {
 
   /// One slice costs as much as all the slices of its chunks, so a small volume is best read whole.
   bool is_sequential() const override { return chunk_.z > 1; }
+  uint32_t slices_per_decode() const override {
+    return static_cast<uint32_t>(std::min<size_t>(chunk_.z, geometry().size.z));
+  }
 
  private:
   HostBuffer<std::byte> read_chunk(Vec3<size_t> index) const {

@@ -7,22 +7,28 @@
 
 namespace kigata {
 
-Mesh collect(const MeshStream& stream, uint64_t memory) {
+uint64_t most_collected_triangles(uint64_t memory) {
   // The mesh itself takes 18. The rest is an allowance for the adjacency and the copies that later steps
   // make.
   constexpr uint64_t working_bytes_per_triangle = 128;
-  const uint64_t limit = std::min(memory / working_bytes_per_triangle, max_triangles_in_memory);
+  return std::min(memory / working_bytes_per_triangle, max_triangles_in_memory);
+}
+
+void check_mesh_fits(uint64_t triangles, uint64_t memory) {
+  const uint64_t limit = most_collected_triangles(memory);
+  if (triangles <= limit) return;
+  throw InputError(
+      "the surface has more than {} triangles, too many to work on in {} of memory. Crop it, raise --memory, "
+      "or write it to .stl, .ply or .obj with --smooth none and no step but choosing pieces.",
+      limit, describe_byte_count(memory));
+}
+
+Mesh collect(const MeshStream& stream, uint64_t memory) {
   std::vector<Mesh> meshes;
   uint64_t triangles = 0;
   stream([&](MeshPiece piece) {
     triangles += piece.mesh.triangle_count();
-    if (triangles > limit) {
-      throw InputError(
-          "the surface has more than {} triangles, too many to work on in {} of memory. Crop it, raise "
-          "--memory, or "
-          "write it as it is to .stl, .ply or .obj with --smooth none and no other step.",
-          limit, describe_byte_count(memory));
-    }
+    check_mesh_fits(triangles, memory);
     // Corners at the shared vertices now point past the end, which is where the next piece's first will be.
     const size_t own = piece.own_vertices();
     for (HostBuffer<float>* axis : {&piece.mesh.points.x, &piece.mesh.points.y, &piece.mesh.points.z})

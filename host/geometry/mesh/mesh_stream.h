@@ -21,6 +21,13 @@ using PieceSink = std::function<void(MeshPiece)>;
 /// Makes a mesh's pieces one by one, when it is called.
 using MeshStream = std::function<void(const PieceSink&)>;
 
+/// The most triangles that fit in `memory` bytes, with room to work on them.
+uint64_t most_collected_triangles(uint64_t memory);
+
+/// Throws the InputError of `collect` if a mesh of at least so many triangles would not fit in `memory`
+/// bytes.
+void check_mesh_fits(uint64_t triangles, uint64_t memory);
+
 /// Runs the stream and joins its pieces. Throws InputError as soon as the mesh, with room to work on it,
 /// would not fit in `memory` bytes.
 Mesh collect(const MeshStream& stream, uint64_t memory);

@@ -113,6 +113,17 @@ bool is_plainly_hounsfield(const Histogram& histogram, Content claim) {
          histogram.quantile(1) > soft_tissue_hounsfield.high;
 }
 
+/// Whether air and soft tissue both have their peaks in place, so that other slices could tell no more.
+bool is_body_in_hounsfield_units(const Histogram& histogram, Content claim) {
+  constexpr double least_share_of_air = 0.01;
+  constexpr double least_share_of_tissue = 0.05;
+  if (!is_plainly_hounsfield(histogram, claim)) return false;
+  const double tissue = histogram.voxels_in(soft_tissue_hounsfield);
+  return histogram.voxels_in(air_hounsfield) > least_share_of_air * histogram.voxels() &&
+         tissue > least_share_of_tissue * histogram.voxels() &&
+         2 * tissue > histogram.voxels_in({skin_hounsfield, HUGE_VAL});
+}
+
 /// A CT without air has a peak of soft tissue. The background of an MR may peak there too, but it rests on
 /// zero, where a CT either passes below that or stays clear of it.
 bool looks_like_cropped_ct(const Histogram& histogram, Interval range) {
@@ -173,9 +184,13 @@ void study_whole_volume(Interpretation& found, Content claim, Job& job) {
 Interpretation interpret_values(VolumePtr volume, Job& job) {
   Content claim = volume->header().content;
   if (claim == Content::level_set) return {std::move(volume), Meaning::level_set};
-  Interpretation found{volume->is_sequential() ? load_if_it_fits(volume, job) : volume};
+  const bool is_stream = volume->is_sequential();
+  Interpretation found{is_stream ? decoded_once_if_it_fits(volume, job) : volume};
   const Feedback::Timer timer(job.feedback, "threshold");
-  const ValueSample glance = sample_few_slices(*found.volume, job);
+  // All of a stream up to the last slice of the glance is decoded before any other work can start.
+  const ValueSample glance = sample_few_slices(*found.volume, job, [&](const ValueSample& so_far) {
+    return is_stream && is_body_in_hounsfield_units(histogram_of(so_far), claim);
+  });
   const Histogram histogram = histogram_of(glance);
   if (claim == Content::labels && is_certainly_a_scan(glance, histogram)) {
     job.feedback.warn(

@@ -24,7 +24,7 @@ enum class Meaning : uint8_t {
 };
 
 struct Interpretation {
-  VolumePtr volume;  ///< The same voxels, now in memory if that saves reading them twice.
+  VolumePtr volume;  ///< The same voxels, kept in memory if that saves decoding them twice.
   Meaning meaning = Meaning::other;
 
   /// For `grey_ct`: the threshold of bone and, unless the scan holds no air, the peaks that it came from.

@@ -25,9 +25,16 @@ struct Slab {
 enum class SlabOverlap : uint8_t { none, one_slice };
 
 /// Passes over a volume in slabs that fit the job's memory, and shows the progress of `task`. Each slice is
-/// read once. A slab's memory is reused for the next. A volume that is in memory is one slab.
+/// read once, and a slab's memory is reused. A volume that is in memory is one slab. Where slabs end does not
+/// depend on the number of threads.
+///
+/// `visit` runs on the calling thread. It must not read the volume: if that is compressed, another thread is
+/// decoding the next slab meanwhile.
 void for_each_slab(Volume& volume, SlabOverlap overlap, Job& job, std::string_view task,
                    const std::function<void(const Slab&)>& visit);
+
+/// The slices that a slab should have where memory is no limit.
+uint32_t ample_slices(const VolumeHeader& header);
 
 /// Throws InputError, as `for_each_slab` does, if `memory` bytes are too few to work on slices of this size.
 void check_slices_fit(const VolumeHeader& header, uint64_t memory);
@@ -35,5 +42,9 @@ void check_slices_fit(const VolumeHeader& header, uint64_t memory);
 /// For work that passes over a volume more than once: loads it if it takes at most a quarter of the job's
 /// memory, and otherwise returns it as it is.
 VolumePtr load_if_it_fits(VolumePtr volume, Job& job);
+
+/// For such work that goes slab by slab: a compressed volume is `kept_once_read` if it takes at most a
+/// quarter of the job's memory. Any other is returned as it is.
+VolumePtr decoded_once_if_it_fits(VolumePtr volume, Job& job);
 
 }  // namespace kigata

@@ -63,7 +63,8 @@ void append_slab(const Slab& slab, const VolumeHeader& header, size_t runs_per_s
 
 }  // namespace
 
-ValueSample sample_few_slices(Volume& volume, Job& job) {
+ValueSample sample_few_slices(Volume& volume, Job& job,
+                              const std::function<bool(const ValueSample&)>& is_enough) {
   constexpr uint32_t few = 5;
   const VolumeHeader& header = volume.header();
   const uint32_t slices = header.geometry.size.z;
@@ -73,8 +74,12 @@ ValueSample sample_few_slices(Volume& volume, Job& job) {
   ValueSample sample;
   for (uint32_t i = 0; i < count; ++i) {
     slice.first = volume.is_sequential() ? i : (2 * i + 1) * slices / (2 * count);
-    volume.read(slice.first, slice.voxels);
+    {
+      const Feedback::Timer timer(job.feedback, "read");
+      volume.read(slice.first, slice.voxels);
+    }
     append_slab(slice, header, runs_in_few_slices / count, sample);
+    if (is_enough && is_enough(sample)) break;
   }
   return sample;
 }

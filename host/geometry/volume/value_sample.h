@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "host/base/device/job.h"
@@ -28,8 +29,10 @@ struct SampledRow {
 /// usually seen whole.
 using ValueSample = std::vector<SampledRow>;
 
-/// Reads five slices: spread through the volume, or its first if it `is_sequential`.
-ValueSample sample_few_slices(Volume& volume, Job& job);
+/// Reads five slices: spread through the volume, or its first if it `is_sequential`. They are read in rising
+/// order, and no more once the sample so far `is_enough`.
+ValueSample sample_few_slices(Volume& volume, Job& job,
+                              const std::function<bool(const ValueSample&)>& is_enough = {});
 
 /// Reads the whole volume.
 ValueSample sample_every_slice(Volume& volume, Job& job);

@@ -36,6 +36,7 @@ class SliceView : public Volume {
   }
 
   bool is_sequential() const final { return source_->is_sequential(); }
+  uint32_t slices_per_decode() const final { return source_->slices_per_decode(); }
 
  protected:
   const Volume& source() const { return *source_; }
@@ -109,6 +110,7 @@ class ReheadedView final : public Volume {
   void read(uint32_t first, std::span<std::byte> slices) override { source_->read(first, slices); }
   const HostBuffer<std::byte>* voxels() const override { return source_->voxels(); }
   bool is_sequential() const override { return source_->is_sequential(); }
+  uint32_t slices_per_decode() const override { return source_->slices_per_decode(); }
   VolumePtr layer(uint32_t index) const override { return with_header(source_->layer(index), header()); }
 
  private:

@@ -86,6 +86,10 @@ class Volume {
   /// Whether reaching a slice costs as much as reading all before it, as in a gzipped file.
   virtual bool is_sequential() const { return false; }
 
+  /// How many slices are decoded at a time: 1 for a compressed series or stream, more for a store of chunks,
+  /// and 0 where reading is only copying.
+  virtual uint32_t slices_per_decode() const { return is_sequential() ? 1 : 0; }
+
   /// Another layer of a segmentation, from 1 to `header().layers - 1`. This volume is layer 0.
   virtual std::shared_ptr<Volume> layer(uint32_t /*index*/) const { return nullptr; }
 
@@ -101,6 +105,10 @@ VolumePtr volume_in_memory(VolumeHeader header, HostBuffer<std::byte> voxels);
 /// Reads all of `volume`, for work that passes over it more than once. One that is in memory already, or has
 /// layers, is returned as it is. Throws InputError if the machine lacks the memory.
 VolumePtr load_volume(const VolumePtr& volume);
+
+/// The same voxels, kept in memory as they are first read, so that none is decoded twice and the first pass
+/// need not wait for the last. `load_volume` reads the rest into the same memory. Otherwise like it.
+VolumePtr kept_once_read(const VolumePtr& volume);
 
 /// Bytes as voxels of the volume's type, which `visit_voxel_type` supplies.
 template <class T>

@@ -17,7 +17,7 @@ namespace kigata {
 namespace {
 
 /// The most that a run and a region take, here and while pieces are chosen.
-constexpr uint64_t bytes_per_run = 16;
+constexpr uint64_t bytes_per_run = 8;
 constexpr uint64_t bytes_per_region = 80;
 
 /// Joins the regions of slices as they come. Until `finish`, regions are numbered through the whole volume,
@@ -99,9 +99,8 @@ VoxelComponents find_voxel_components(Volume& volume, double stored_iso, Job& jo
   RegionJoiner joiner(header.geometry, job.memory);
   for_each_slab(volume, SlabOverlap::none, job, "Finding pieces", [&](const Slab& slab) {
     // Noise has a run for every other voxel, so a slab's runs may take far more memory than its voxels.
-    constexpr uint64_t share_of_memory = 4;
-    const uint64_t fitting =
-        job.memory / share_of_memory / (bytes_per_run * header.geometry.size.slice_voxels());
+    constexpr uint64_t most_bytes_per_voxel = 40;
+    const uint64_t fitting = job.memory / 4 / (most_bytes_per_voxel * header.geometry.size.slice_voxels());
     const auto batch = static_cast<uint32_t>(std::clamp<uint64_t>(fitting, 1, slab.count));
     for (uint32_t first = 0; first < slab.count; first += batch) {
       std::vector<masks::SliceRegions> slices(std::min(batch, slab.count - first));

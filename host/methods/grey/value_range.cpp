@@ -36,6 +36,7 @@ class RangeView final : public Volume {
   }
 
   bool is_sequential() const override { return source_->is_sequential(); }
+  uint32_t slices_per_decode() const override { return source_->slices_per_decode(); }
 
  private:
   struct HeldSlice {

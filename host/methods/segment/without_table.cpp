@@ -37,6 +37,7 @@ class MaskedCt final : public Volume {
   }
 
   bool is_sequential() const override { return source_->is_sequential(); }
+  uint32_t slices_per_decode() const override { return source_->slices_per_decode(); }
 
  private:
   VolumePtr source_;

@@ -18,7 +18,6 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/primitives/triangle_maths.h"
-#include "host/geometry/volume/slabs.h"
 #include "host/methods/clean/choose_shells.h"
 #include "host/methods/clean/voxel_components.h"
 #include "host/methods/slices/thick_slices.h"
@@ -150,6 +149,7 @@ std::vector<FlippedRun> flipped_runs(const masks::SliceRuns& runs, const std::ve
     flipped.push_back(
         {start - start / masks::row_pitch(size), static_cast<uint16_t>(runs.ends[run] - start), !was_inside});
   }
+  flipped.shrink_to_fit();
   return flipped;
 }
 
@@ -175,6 +175,7 @@ class FlippedView final : public Volume {
   }
 
   bool is_sequential() const override { return source_->is_sequential(); }
+  uint32_t slices_per_decode() const override { return source_->slices_per_decode(); }
 
  private:
   VolumePtr source_;
@@ -185,8 +186,8 @@ class FlippedView final : public Volume {
 
 Level with_chosen_pieces(Level level, const PieceChoice& choice, Job& job) {
   const Feedback::Timer timer(job.feedback, "pieces");
-  if (level.volume->is_sequential()) level.volume = load_if_it_fits(std::move(level.volume), job);
-  const VoxelComponents found = find_voxel_components(*level.volume, level.stored_iso, job);
+
+  VoxelComponents found = find_voxel_components(*level.volume, level.stored_iso, job);
   if (found.components.size() == 1) refuse_empty_level(level, job);
   const std::vector<bool> is_inside = choose_signs(level, found, choice, job);
 
@@ -197,7 +198,7 @@ Level with_chosen_pieces(Level level, const PieceChoice& choice, Job& job) {
   }
   std::vector<std::vector<FlippedRun>> slices(found.slices.size());
   parallel_tasks(slices.size(), [&](size_t z) {
-    slices[z] = flipped_runs(found.slices[z], is_inside, level.volume->geometry().size);
+    slices[z] = flipped_runs(std::exchange(found.slices[z], {}), is_inside, level.volume->geometry().size);
   });
   level.volume = std::make_shared<FlippedView>(std::move(level.volume), std::move(slices));
   return level;

@@ -9,8 +9,9 @@
 namespace kigata {
 
 /// A level whose surface is what `select_pieces` leaves of `level`'s: the same vertices and triangles, in the
-/// same order. Of pieces whose volumes differ only by rounding, either may count as the largest. Throws
-/// InputError if nothing is left, or if the runs of voxels do not fit half the job's memory.
+/// same order. Of pieces whose volumes differ only by rounding, either may count as the largest. The volume
+/// is read once more, or twice if the shells must be measured. Throws InputError if nothing is left, or if
+/// the runs of voxels do not fit half the job's memory.
 Level with_chosen_pieces(Level level, const PieceChoice& choice, Job& job);
 
 /// Makes the recipe's choice of pieces on `level` and takes it out of the recipe, unless a step that comes

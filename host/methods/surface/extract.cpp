@@ -5,6 +5,7 @@
 #include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/weld.h"
 #include "host/geometry/volume/slabs.h"
+#include "host/methods/surface/triangle_estimate.h"
 
 namespace kigata {
 namespace {
@@ -104,19 +105,37 @@ Slab whole_volume(const Level& level, Job& job) {
   return {0, loaded->geometry().size.z, loaded->voxels()->share(0, loaded->header().bytes())};
 }
 
-}  // namespace
-
-SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink) {
+/// No piece spans more than `most_layers` of cells.
+SurfaceTotals stream_in_pieces(const Level& level, uint32_t most_layers, Job& job, const PieceSink& sink) {
   SlabMesher mesher(level, job, sink);
-  for_each_slab(*level.volume, SlabOverlap::one_slice, job, "Meshing",
-                [&](const Slab& slab) { mesher.add(slab); });
+  for_each_slab(*level.volume, SlabOverlap::one_slice, job, "Meshing", [&](const Slab& slab) {
+    for (uint32_t first = 0; first == 0 || first + 1 < slab.count; first += most_layers)
+      mesher.add(slab.part(first, std::min(most_layers + 1, slab.count - first)));
+  });
   if (mesher.totals().triangles == 0) refuse_empty_level(level, job);
   return mesher.totals();
 }
 
+Mesh collect_surface(const Level& level, Job& job) {
+  // Only noise has more triangles than voxels, so a sample is not worth reading where that many would fit.
+  const VolumeHeader& header = level.volume->header();
+  const uint64_t limit = most_collected_triangles(job.memory);
+  if (header.geometry.size.voxels() > limit) {
+    check_slices_fit(header, job.memory);
+    if (surely_exceeds(level, limit)) check_mesh_fits(limit + 1, job.memory);
+  }
+  return collect([&](const PieceSink& sink) { stream_in_pieces(level, max_grid_side, job, sink); },
+                 job.memory);
+}
+
+}  // namespace
+
+SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink) {
+  return stream_in_pieces(level, ample_slices(level.volume->header()), job, sink);
+}
+
 Mesh extract_surface(const Level& level, WholeSurfaceOptions options, Job& job) {
-  if (!options.polygons && !options.relax)
-    return collect([&](const PieceSink& sink) { stream_surface(level, job, sink); }, job.memory);
+  if (!options.polygons && !options.relax) return collect_surface(level, job);
 
   constexpr uint64_t bytes_per_triangle = 128;
   const Slab slab = whole_volume(level, job);

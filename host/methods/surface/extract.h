@@ -25,7 +25,7 @@ struct WholeSurfaceOptions {
 };
 
 /// The whole surface, with its `space` not yet set. Throws InputError if it is empty or exceeds the job's
-/// memory.
+/// memory, which for a large volume it tells from a sample of slices.
 Mesh extract_surface(const Level& level, WholeSurfaceOptions options, Job& job);
 
 }  // namespace kigata

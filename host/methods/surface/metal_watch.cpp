@@ -38,6 +38,14 @@ MetalWatch::MetalWatch(VolumePtr source) : Volume(source->header()), source_(std
 }
 
 void MetalWatch::read(uint32_t first, std::span<std::byte> slices) {
+  // A stream decodes the slices that it skips, as for a crop, so they are searched now and not decoded again.
+  if (search_ && first > searched_slices_ && source_->is_sequential() && source_->slices_per_decode() == 1) {
+    Slab skipped{0, 1, HostBuffer<std::byte>(header().slice_bytes())};
+    while (search_ && searched_slices_ < first) {
+      source_->read(skipped.first = searched_slices_, skipped.voxels);
+      search(skipped);
+    }
+  }
   source_->read(first, slices);
   const Storage borrowed(Storage(), slices.data());
   search({first, static_cast<uint32_t>(slices.size() / header().slice_bytes()), {borrowed, slices.size()}});

@@ -23,6 +23,7 @@ class MetalWatch final : public Volume {
   void read(uint32_t first, std::span<std::byte> slices) override;
   const HostBuffer<std::byte>* voxels() const override { return source_->voxels(); }
   bool is_sequential() const override { return source_->is_sequential(); }
+  uint32_t slices_per_decode() const override { return source_->slices_per_decode(); }
   VolumePtr layer(uint32_t index) const override { return source_->layer(index); }
 
  private:

@@ -1,6 +1,6 @@
 #include "host/methods/surface/skin.h"
 
-#include "host/methods/clean/select_pieces.h"
+#include "host/methods/surface/early_pieces.h"
 #include "host/methods/surface/extract.h"
 #include "host/methods/surface/smooth.h"
 #include "kernels/relax/smoothing_options.h"
@@ -13,7 +13,7 @@ Mesh extract_skin(const VolumePtr& volume, Job& job) {
   if (level.chosen_by != "skin" && !level.mask_volume && level.iso > 0)
     level = choose_level(volume, std::to_string(level.iso / 2), job);
   Mesh outside =
-      select_pieces(extract_surface(level, {}, job), {.keep_largest = true, .fill_cavities = true});
+      extract_surface(with_chosen_pieces(level, {.keep_largest = true, .fill_cavities = true}, job), {}, job);
   outside.space = Space::lps;
   return smooth_voxel_surface(std::move(outside), volume->geometry(), SmoothingOptions{}.rounds, std::nullopt,
                               job);

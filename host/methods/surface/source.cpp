@@ -38,8 +38,9 @@ Level narrowed_to(const std::optional<Box>& box, Level level) {
 }
 
 /// The values keep their scale, so that `--iso` means the same with and without the table.
-VolumePtr patient_alone(const Interpretation& values, Job& job) {
-  const VolumePtr ct = load_if_it_fits(require_ct(values, "--no-table", job.feedback), job);
+VolumePtr patient_alone(Interpretation values, Job& job) {
+  values.volume = load_if_it_fits(std::move(values.volume), job);
+  const VolumePtr ct = require_ct(values, "--no-table", job.feedback);
   const Feedback::Timer timer(job.feedback, "body");
   return with_header(without_table(ct, job), values.volume->header());
 }
@@ -106,6 +107,9 @@ SurfaceSource choose_surface_source(VolumePtr volume, const SurfaceRecipe& recip
     job.feedback.warn(
         "This is a label map, so --iso=auto took all its labels as one solid. --label all keeps them apart.");
   }
+  // Choosing pieces takes a pass of its own.
+  if (recipe.clean_up.pieces.changes_anything() && !recipe.clean_up.crop)
+    values.volume = decoded_once_if_it_fits(std::move(values.volume), job);
   if (recipe.no_table) values.volume = patient_alone(values, job);
   return reworked(
       has_numbers ? choose_level(values.volume, recipe.iso, job) : choose_level(values, recipe.iso, job),
