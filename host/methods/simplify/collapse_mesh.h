@@ -1,4 +1,5 @@
-// A triangle mesh whose edges can be collapsed in place. Vertices and triangles keep their numbers.
+// A triangle mesh whose edges can be collapsed in place, and split again. Vertices and triangles keep their
+// numbers.
 //
 // Unlike EditableMesh it never allocates, and keeps no corner for each vertex: a collapse writes only within
 // its own star, which is what lets threads work side by side. geometry/mesh/half_edges.h compares the mesh
@@ -7,10 +8,12 @@
 
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include "host/geometry/mesh/corner_table.h"
 #include "host/geometry/mesh/linked_mesh.h"
+#include "host/methods/simplify/lanes.h"
 
 namespace kigata {
 
@@ -26,7 +29,8 @@ struct Star {
 
   uint32_t edge;
   uint32_t size;
-  std::array<Wedge, capacity> storage;
+  uint32_t first_fan;  ///< This many wedges are at the edge's start, and the rest at its end.
+  std::array<Wedge, capacity + lane_count> storage;  ///< The last wedge is repeated to fill the last lanes.
 
   std::span<const Wedge> wedges() const { return {storage.data(), size}; }
 };
@@ -52,22 +56,42 @@ struct Collapse {
 /// Threads may collapse edges at the same time if no triangle is at the ends of two of them.
 class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
  public:
-  /// What `from` and `to` return for the half-edges of a triangle that has been removed.
-  static constexpr uint32_t gone = UINT32_MAX;
-
   /// Copies the mesh. Vertices where it is not a manifold are left alone.
   explicit CollapseMesh(const LinkedMesh& linked);
 
+  /// Works in the arrays of a mesh that is known to be a manifold, with or without borders.
+  CollapseMesh(const Points& points, HostBuffer<uint32_t> corners, HostBuffer<uint32_t> twins);
+
+  /// Whether a collapse has removed the triangle. Its corners then mean nothing.
+  bool is_gone(uint32_t triangle) const { return from(3 * triangle) == gone; }
+  /// For a triangle that is gone: the vertex that was removed with it.
+  uint32_t lost_with(uint32_t triangle) const { return from(3 * triangle + 1); }
+  /// The vertex that a collapse will remove.
+  uint32_t lost_by(const Collapse& collapse) const { return from(collapse.edge) + to(collapse.edge) - collapse.kept; }
+
+  /// The triangles that are not gone, in rising order.
+  HostBuffer<uint32_t> triangles_left() const;
+
   /// A locked vertex neither moves nor goes. Its neighbours may collapse onto it.
-  void lock(uint32_t vertex) { vertices_[vertex].is_locked = true; }
+  void lock(uint32_t vertex) { vertices_[vertex].restraints |= locked; }
 
   size_t vertex_count() const { return vertices_.size(); }
   Vec3f position(uint32_t vertex) const { return vertices_[vertex].position; }
-  bool is_on_border(uint32_t vertex) const { return vertices_[vertex].is_on_border; }
+  Points positions() const;
+  /// The position in the first three lanes. The fourth holds no number.
+  Lanes position_in_lanes(uint32_t vertex) const {
+    Lanes lanes;
+    std::memcpy(&lanes, &vertices_[vertex], sizeof lanes);
+    return lanes;
+  }
+  std::array<Vec3f, 3> triangle(uint32_t index) const {
+    return {position(from(3 * index)), position(from(3 * index + 1)), position(from(3 * index + 2))};
+  }
+  bool is_on_border(uint32_t vertex) const { return (vertices_[vertex].restraints & on_border) != 0; }
 
   /// Whether the edge's ends may meet anywhere. Otherwise one goes onto the other, if `can_remove` it.
   bool is_free(uint32_t edge) const {
-    return vertices_[from(edge)].is_free() && vertices_[to(edge)].is_free();
+    return (vertices_[from(edge)].restraints | vertices_[to(edge)].restraints) == 0;
   }
   /// Whether `vertex`, one end of `edge`, may go onto the other. A vertex on a border may go only along it.
   bool can_remove(uint32_t vertex, uint32_t edge) const;
@@ -87,22 +111,47 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
   /// Makes a collapse. `star` must be its edge's, found since the last change nearby.
   void collapse(const Collapse& collapse, const Star& star);
 
+  /// Reverses a collapse of the half-edge `edge`, which ran from `ends[0]` to `ends[1]`, and puts `kept` back
+  /// at `position`. The triangles that were beside the two that it removed must exist, and `kept` must have no
+  /// later collapse. Hoppe, "View-Dependent Refinement of Progressive Meshes".
+  void split(uint32_t edge, std::array<uint32_t, 2> ends, uint32_t kept, Vec3f position);
+
+  /// Calls `visit` with each corner at the same vertex as `corner`.
+  template <class Visit>
+  void for_each_corner_at(uint32_t corner, const Visit& visit) const;
+
   /// The triangles that are left, with the colours and parts of `original`.
   Mesh remains(const Mesh& original) const;
 
  private:
-  struct Vertex {
-    Vec3f position;
-    bool is_on_border, is_locked, is_faulty;
+  static constexpr uint32_t gone = UINT32_MAX;
 
-    bool is_free() const { return !is_on_border && !is_locked && !is_faulty; }
+  // The bits of `Vertex::restraints`. A vertex is faulty where the mesh is not a manifold.
+  static constexpr uint32_t on_border = 1, locked = 2, faulty = 4;
+
+  struct alignas(sizeof(Lanes)) Vertex {
+    Vec3f position;
+    uint32_t restraints;
   };
 
   StarSearch add_fan(uint32_t first, uint32_t other_end, EdgeRange range, Star& star) const;
-  bool meets_link_condition(const Star& star, size_t first_fan) const;
-  void remove_triangle(uint32_t edge);
+  bool meets_link_condition(const Star& star) const;
+  StarSearch find_inner_star(EdgeRange range, Star& star) const;
+  StarSearch find_star_at_border(EdgeRange range, Star& star) const;
+  void remove_triangle(uint32_t edge, uint32_t lost);
 
   HostBuffer<Vertex> vertices_;
 };
+
+template <class Visit>
+void CollapseMesh::for_each_corner_at(uint32_t corner, const Visit& visit) const {
+  uint32_t at = corner;
+  do {
+    visit(at);
+    at = turn(at);
+  } while (at != corner && HalfEdges::is_edge(at));
+  if (at == corner) return;
+  for (at = corner; !is_border(at);) visit(at = turn_back(at));
+}
 
 }  // namespace kigata

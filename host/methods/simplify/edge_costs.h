@@ -5,7 +5,7 @@
 #include <limits>
 #include <span>
 
-#include "host/methods/simplify/collapse_rules.h"
+#include "host/methods/simplify/collapse_metric.h"
 
 namespace kigata {
 

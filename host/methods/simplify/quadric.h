@@ -15,6 +15,13 @@ struct Quadric {
   Vec3f b{};
   float c = 0;
 
+  /// Where the planes leave a position free, as on a flat part, this damping of `inverse` holds it at the
+  /// origin. It was chosen by trial.
+  static constexpr float flat_damping = 1e-4F;
+
+  /// Below this, the square of a triangle's normal is near the end of a float's range.
+  static constexpr float least_area = 1e-18F;
+
   /// `weight` times the squared distance to a plane through the origin, in lengths of `normal`.
   static Quadric plane(Vec3f normal, float weight) {
     const Vec3f n = normal * weight;
@@ -30,6 +37,13 @@ struct Quadric {
   float weight() const { return diagonal.x + diagonal.y + diagonal.z; }
 
   float at(Vec3f x) const { return std::max(c + dot(x, b * 2 + times(diagonal, mixed, x)), 0.0F); }
+
+  /// A cost to add for collapsing an edge with this vector. Where the surface is flat, it lets short edges go
+  /// first, which keeps the triangles even.
+  float length_cost(Vec3f edge) const {
+    constexpr float evenness = 1e-6F;
+    return evenness * weight() * dot(edge, edge);
+  }
 
   /// The same function, measured from `origin`.
   Quadric seen_from(Vec3f origin) const {

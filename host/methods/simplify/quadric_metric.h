@@ -1,33 +1,43 @@
 // The usual cost of a collapse: the quadric error, with the new vertex placed so as to keep the volume.
 #pragma once
 
+#include <cmath>
 #include <span>
 
-#include "host/methods/simplify/collapse_rules.h"
+#include "host/methods/simplify/collapse_metric.h"
 #include "host/methods/simplify/quadric.h"
 
 namespace kigata {
 
-/// Charges the squared distance to the planes of the original triangles, weighted by their areas. Moving a
-/// border costs many times more.
+struct QuadricOptions {
+  std::span<const float> weights;  ///< If not empty: a factor for the error at each vertex.
+
+  /// A border edge adds a plane through it at right angles to its triangle, with this weight. The default holds
+  /// the outline of an open mesh.
+  float border_weight = 100;
+
+  /// Blocks a collapse after which the merged vertex would be further than this from all its planes, as a root
+  /// mean square in millimetres.
+  float most_distance = INFINITY;
+};
+
+/// Charges what a collapse adds to the squared distance to the planes of the original triangles, weighted by
+/// their areas.
 class QuadricMetric final : public CollapseMetric {
  public:
-  /// Holds the outline of an open mesh.
-  static constexpr float open_border_weight = 100;
-
-  /// `edges` must be the mesh's. `weights`, if given, has a factor for the error at each vertex. A border
-  /// edge adds a plane through it at right angles to its triangle, with `border_weight`.
-  QuadricMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights = {},
-                float border_weight = open_border_weight);
+  /// Takes the triangles that `mesh` has now as the original ones.
+  explicit QuadricMetric(const CollapseMesh& mesh, const QuadricOptions& options = {});
 
   float least_cost(const CollapseMesh& mesh, uint32_t edge) const override;
-  Vec3f best_position(const CollapseMesh& mesh, const Star& star) const override;
+  Vec3f best_position(const CollapseMesh& mesh, const StarShape& shape) const override;
   float cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const override;
   void note_collapse(const CollapseMesh& mesh, const Collapse& collapse) override;
 
  private:
   Quadric of_both_ends(const CollapseMesh& mesh, uint32_t edge, Vec3f origin) const;
+  float charge_for(float error, const CollapseMesh& mesh, uint32_t edge, const Quadric& quadric) const;
 
+  float most_squared_distance_;
   HostBuffer<Quadric> quadrics_;  ///< Each is measured from its vertex.
 };
 

@@ -21,7 +21,7 @@ class SeamCorners {
   SeamCorners(const WallPatches& patches, const CollapseMesh& mesh, std::span<const uint32_t> triangles)
       : patches_(patches), mesh_(mesh) {
     for (const uint32_t triangle : triangles) {
-      if (mesh.from(3 * triangle) == CollapseMesh::gone) continue;
+      if (mesh.is_gone(triangle)) continue;
       for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner) {
         if (patches.is_on_seam[mesh.from(corner)] != 0) corners_.push_back(corner);
       }
@@ -78,7 +78,7 @@ class SeamCorners {
     const auto is_sound = [&](const Collapse& collapse) {
       Star star;
       return mesh_.find_star(collapse.edge, {}, star) == StarSearch::found &&
-             keeps_shape(mesh_, star, collapse.position);
+             StarShape(mesh_, star).survives(collapse.position);
     };
     if (collapses.size() != copies.size() || common != tips || !std::ranges::all_of(collapses, is_sound))
       return std::nullopt;
@@ -199,14 +199,10 @@ void Seams::refuse(const SeamCollapse& collapse) {
 }
 
 Walls Seams::remains(std::vector<Part> solids) const {
-  const HostBuffer<uint32_t> kept = parallel_select(mesh_.corner_count() / 3, [&](size_t triangle) {
-    return mesh_.from(static_cast<uint32_t>(3 * triangle)) != CollapseMesh::gone;
-  });
+  const HostBuffer<uint32_t> kept = mesh_.triangles_left();
   Mesh joined = share(patches_.mesh);
-  joined.points = Points::with_size(mesh_.vertex_count());
+  joined.points = mesh_.positions();
   joined.corners = HostBuffer<uint32_t>(mesh_.corner_count());
-  parallel_for(mesh_.vertex_count(),
-               [&](size_t i) { joined.points.set(i, mesh_.position(static_cast<uint32_t>(i))); });
   HostBuffer<Sides> sides(kept.size());
   parallel_for(kept.size(), [&](size_t i) {
     sides[i] = patches_.sides[mesh_.from(3 * kept[i])];

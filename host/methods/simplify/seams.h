@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "host/methods/simplify/collapse_rules.h"
+#include "host/methods/simplify/collapse_metric.h"
 #include "host/methods/walls/patches.h"
 
 namespace kigata {
@@ -33,7 +33,7 @@ class Seams {
   std::vector<SeamCollapse> propose(std::span<const uint32_t> triangles, const CollapseMetric& metric,
                                     float threshold, size_t most);
 
-  /// Notes that a guard has forbidden a collapse. After a few times, its vertex stays.
+  /// Notes that the referee has forbidden a collapse. After a few times, its vertex stays.
   void refuse(const SeamCollapse& collapse);
 
   /// The walls as they are now.

@@ -9,6 +9,7 @@
 #include "host/geometry/volume/slabs.h"
 #include "host/methods/slices/thick_slices.h"
 #include "host/methods/surface/label_surface.h"
+#include "host/methods/surface/simplified_surface.h"
 #include "host/methods/surface/smooth.h"
 #include "host/methods/walls/uncross.h"
 
@@ -42,6 +43,12 @@ Mesh mesh_thick_slices(Level level, const SurfaceRecipe& recipe, Job& job) {
   Mesh mesh = smooth_solid_of(inside, level.volume->geometry(), volume, label_smoothing(recipe), job);
   mesh.space = recipe.space;
   return mesh;
+}
+
+/// Whether the recipe simplifies, and does nothing before that which needs the whole mesh.
+bool can_simplify_in_passing(const Level& level, const SurfaceRecipe& recipe) {
+  return recipe.simplify && recipe.smoothing != SurfaceSmoothing::relax && !recipe.clean_up.changes_anything() &&
+         !(smooths_keeping_volume(level, recipe) && has_thick_slices(level.volume->geometry()));
 }
 
 Mesh mesh_level(const Level& level, const SurfaceRecipe& recipe, Job& job) {
@@ -112,6 +119,12 @@ bool can_stream(const Level& level, const SurfaceRecipe& recipe) {
 
 Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job& job) {
   const auto* const level = std::get_if<Level>(&source);
+  if (level != nullptr && can_simplify_in_passing(*level, recipe)) {
+    const bool smooths = smooths_keeping_volume(*level, recipe);
+    Mesh mesh = simplified_surface(*level, smooths ? std::optional(recipe.smoothing_rounds) : std::nullopt, *recipe.simplify, job);
+    mesh.space = recipe.space;
+    return mesh;
+  }
   Mesh mesh = level != nullptr ? mesh_level(*level, recipe, job)
                                : mesh_labels(std::get<LabelMasks>(source), recipe, job);
   if (recipe.clean_up.changes_anything()) mesh = clean_up(mesh, recipe.clean_up, job);

@@ -40,8 +40,9 @@ class LineKeeper final : public CollapseMetric {
     return std::min(cost_onto(mesh, edge, mesh.from(edge)), cost_onto(mesh, edge, mesh.to(edge)));
   }
 
-  Vec3f best_position(const CollapseMesh& mesh, const Star& star) const override {
-    if (!touches_line(mesh, star.edge)) return inner_.best_position(mesh, star);
+  Vec3f best_position(const CollapseMesh& mesh, const StarShape& shape) const override {
+    const Star& star = shape.star();
+    if (!touches_line(mesh, star.edge)) return inner_.best_position(mesh, shape);
     return mesh.position(std::ranges::min({mesh.from(star.edge), mesh.to(star.edge)}, {},
                                           [&](uint32_t end) { return cost_onto(mesh, star.edge, end); }));
   }
@@ -58,7 +59,7 @@ class LineKeeper final : public CollapseMetric {
     inner_.note_collapse(mesh, collapse);
     ++collapses_;
     const uint32_t kept = collapse.kept;
-    const uint32_t lost = mesh.from(collapse.edge) + mesh.to(collapse.edge) - kept;
+    const uint32_t lost = mesh.lost_by(collapse);
     weights_[kept] = (weights_[kept] + weights_[lost]) / 2;
     if (is_on_line_[lost] == 0) return;
     is_on_line_[kept] = 1;
@@ -72,12 +73,13 @@ class LineKeeper final : public CollapseMetric {
 
   MarkedMesh remains(const CollapseMesh& mesh, const MarkedMesh& before) const {
     MarkedMesh after{mesh.remains(before.mesh), {}, {}, before.lines};
-    std::vector<uint32_t> numbers(mesh.vertex_count(), CollapseMesh::gone);
+    constexpr uint32_t unused = UINT32_MAX;
+    std::vector<uint32_t> numbers(mesh.vertex_count(), unused);
     for (uint32_t corner = 0; corner < mesh.corner_count(); ++corner) {
-      if (mesh.from(corner) != CollapseMesh::gone) numbers[mesh.from(corner)] = 0;
+      if (!mesh.is_gone(corner / 3)) numbers[mesh.from(corner)] = 0;
     }
     for (size_t vertex = 0; vertex < numbers.size(); ++vertex) {
-      if (numbers[vertex] == CollapseMesh::gone) continue;
+      if (numbers[vertex] == unused) continue;
       numbers[vertex] = static_cast<uint32_t>(after.weights.size());
       after.weights.push_back(weights_[vertex]);
       after.locks.push_back(before.locks[vertex]);
@@ -160,9 +162,9 @@ MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, CollapseError erro
   }
   std::unique_ptr<CollapseMetric> metric;
   if (error_kind == CollapseError::flat) {
-    metric = std::make_unique<QuadricMetric>(linked.mesh, linked.edges, marked.weights);
+    metric = std::make_unique<QuadricMetric>(mesh, QuadricOptions{marked.weights});
   } else {
-    metric = std::make_unique<RoundedMetric>(linked.mesh, linked.edges, marked.weights,
+    metric = std::make_unique<RoundedMetric>(mesh, marked.weights,
                                              error_kind == CollapseError::rounded ? 0 : 3e-4F);
   }
   LineKeeper keeper(*metric, marked);
@@ -174,7 +176,7 @@ MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, CollapseError erro
   for (size_t before = SIZE_MAX; used - keeper.collapses() > vertices && keeper.collapses() != before;) {
     before = keeper.collapses();
     const size_t excess = (used - before - vertices) * (linked.defects.is_closed() ? 2 : 1);
-    triangles = collapse_edges(mesh, keeper, {}, triangles - std::min(excess, triangles), feedback);
+    triangles = collapse_edges(mesh, keeper, {.triangles = triangles - std::min(excess, triangles)}, feedback);
   }
   return keeper.remains(mesh, marked);
 }

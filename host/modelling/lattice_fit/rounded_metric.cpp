@@ -32,17 +32,17 @@ Vec3f midpoint(const CollapseMesh& mesh, uint32_t edge) {
 
 }  // namespace
 
-RoundedMetric::RoundedMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights,
+RoundedMetric::RoundedMetric(const CollapseMesh& mesh, std::span<const float> weights,
                              float evenness)
-    : flat_(mesh, edges, weights), evenness_(evenness) {
-  for (size_t i = 0; i < mesh.points.size(); ++i) of_vertex_.push_back({{}, mesh.points[i]});
-  for (uint32_t edge = 0; edge < mesh.corners.size(); ++edge) {
-    const uint32_t from = mesh.corners[edge];
+    : flat_(mesh, {weights}), evenness_(evenness) {
+  for (uint32_t i = 0; i < mesh.vertex_count(); ++i) of_vertex_.push_back({{}, mesh.position(i)});
+  for (uint32_t edge = 0; edge < mesh.corner_count(); ++edge) {
+    const uint32_t from = mesh.from(edge);
     const Vec3f normal = area_vector(mesh.triangle(edge / 3));
-    const float share = length(normal) > 1e-18F ? 1 / length(normal) : 0;
-    const float weight = std::max(weights[from], weights[mesh.corners[next_corner(edge)]]);
-    of_half_edge_.push_back({Quadric::plane(normal, share * weight), mesh.points[from]});
-    of_vertex_[from].take({Quadric::plane(normal, share * weights[from]), mesh.points[from]});
+    const float share = length(normal) > Quadric::least_area ? 1 / length(normal) : 0;
+    const float weight = std::max(weights[from], weights[mesh.to(edge)]);
+    of_half_edge_.push_back({Quadric::plane(normal, share * weight), mesh.position(from)});
+    of_vertex_[from].take({Quadric::plane(normal, share * weights[from]), mesh.position(from)});
   }
 }
 
@@ -82,9 +82,8 @@ float RoundedMetric::least_cost(const CollapseMesh& mesh, uint32_t edge) const {
   return error.at(least_offset(error));
 }
 
-Vec3f RoundedMetric::best_position(const CollapseMesh& mesh, const Star& star) const {
-  const Vec3f middle = midpoint(mesh, star.edge);
-  return middle + least_offset(error_round(mesh, star, middle));
+Vec3f RoundedMetric::best_position(const CollapseMesh& mesh, const StarShape& shape) const {
+  return shape.middle() + least_offset(error_round(mesh, shape.star(), shape.middle()));
 }
 
 float RoundedMetric::cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const {

@@ -13,11 +13,11 @@ class RoundedMetric final : public CollapseMetric {
  public:
   /// `weights` multiply the error at each vertex. `evenness` charges for an edge's squared length, so that
   /// triangles stay alike; with 0 there is no charge.
-  RoundedMetric(const Mesh& mesh, const HalfEdges& edges, std::span<const float> weights, float evenness);
+  RoundedMetric(const CollapseMesh& mesh, std::span<const float> weights, float evenness);
 
   bool is_local() const override { return false; }
   float least_cost(const CollapseMesh& mesh, uint32_t edge) const override;
-  Vec3f best_position(const CollapseMesh& mesh, const Star& star) const override;
+  Vec3f best_position(const CollapseMesh& mesh, const StarShape& shape) const override;
   float cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const override;
   void note_collapse(const CollapseMesh& mesh, const Collapse& collapse) override;
 

@@ -134,10 +134,10 @@ TEST(CollapseEdges, HonoursWeightsAndLocks) {
   const Points& points = linked.mesh.points;
   std::vector<float> weights(points.size());
   for (size_t i = 0; i < weights.size(); ++i) weights[i] = points.z[i] > 0 ? 100 : 1;
-  QuadricMetric metric(linked.mesh, linked.edges, weights);
   CollapseMesh mesh(linked);
+  QuadricMetric metric(mesh, {weights});
   mesh.lock(0);
-  collapse_edges(mesh, metric, {}, 1000, Feedback());
+  collapse_edges(mesh, metric, {.triangles = 1000}, Feedback());
 
   const Mesh result = mesh.remains(linked.mesh);
   EXPECT_GT(std::ranges::count_if(result.points.z, [](float z) { return z > 0; }), 400);
