@@ -89,7 +89,9 @@ class Collapser {
 
   void run(Sweep& sweep) {
     const EdgeRange range = TriangleSlabs::range_of(sweep.triangles);
-    for (const uint32_t triangle : sweep.triangles) {
+    for (size_t i = 0; i < sweep.triangles.size(); ++i) {
+      prefetch_ahead(mesh_, sweep.triangles, i);
+      const uint32_t triangle = sweep.triangles[i];
       if (mesh_.is_gone(triangle)) continue;
       uint32_t cheapest = 0;
       float least = EdgeCosts::blocked;

@@ -69,6 +69,11 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
   /// The vertex that a collapse will remove.
   uint32_t lost_by(const Collapse& collapse) const { return from(collapse.edge) + to(collapse.edge) - collapse.kept; }
 
+  void prefetch(uint32_t edge) const {
+    __builtin_prefetch(&corners_[edge]);
+    __builtin_prefetch(&twins_[edge]);
+  }
+
   /// The triangles that are not gone, in rising order.
   HostBuffer<uint32_t> triangles_left() const;
 

@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "host/geometry/mesh/manifold_twins.h"
 #include "host/methods/simplify/collapse_edges.h"
 #include "host/methods/simplify/quadric_metric.h"
 #include "host/methods/simplify/slab_order.h"
@@ -70,7 +71,7 @@ Mesh reduce(const LinkedMesh& linked, std::span<const uint8_t> is_locked, const 
 }
 
 Mesh thin_slab(Mesh slab, std::span<const uint8_t> is_locked, size_t triangles, bool avoids_crossings, const Feedback& feedback) {
-  HostBuffer<uint32_t> twins = half_edges(slab).twins;
+  HostBuffer<uint32_t> twins = manifold_twins(slab);
   CollapseMesh mesh(std::exchange(slab.points, {}), std::move(slab.corners), std::move(twins));
   lock_vertices(mesh, is_locked, false);
   if (avoids_crossings) {

@@ -5,6 +5,7 @@
 // timing. The runs shift from round to round, so no seam stays.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -33,5 +34,16 @@ class TriangleSlabs {
   HostBuffer<uint32_t> triangles_;
   double shift_ = 0;  ///< Where the first run ends, as a share of a whole one.
 };
+
+/// Asks for what a sweep at `run[at]` will soon read. A star reaches into the next layer of triangles, which is
+/// far off in memory, and walking round it would otherwise wait at every step.
+inline void prefetch_ahead(const CollapseMesh& mesh, std::span<const uint32_t> run, size_t at) {
+  constexpr size_t lead = 32;  // Triangles: about a microsecond of work.
+  if (at + 2 * lead >= run.size()) return;
+  mesh.prefetch(3 * run[at + 2 * lead]);
+  const uint32_t first = 3 * run[at + lead];
+  const uint32_t furthest = std::max({mesh.twin(first), mesh.twin(first + 1), mesh.twin(first + 2)});
+  if (HalfEdges::is_edge(furthest)) mesh.prefetch(furthest);
+}
 
 }  // namespace kigata

@@ -33,7 +33,7 @@ const float error_share = tune("KE", 0.15F);
 class Thinner {
  public:
   Thinner(CollapseMesh& mesh, ThinningLimits limits, CollapseHistory* history)
-      : mesh_(mesh), limits_(limits), history_(history), slabs_(mesh), moved_in_(mesh.vertex_count(), 0) {}
+      : mesh_(mesh), limits_(limits), history_(history), slabs_(mesh), tried_in_(mesh.vertex_count(), 0) {}
 
   /// False if too little could be done for another round to be worth its time.
   bool run_round() {
@@ -76,7 +76,7 @@ class Thinner {
     // With no branch, since none could be predicted.
     const uint32_t side = std::max(2 * static_cast<uint32_t>(ca < std::min(ab, bc)), static_cast<uint32_t>(bc < ab));
     const uint32_t edge = 3 * triangle + side;
-    return std::max(moved_in_[mesh_.from(edge)], moved_in_[mesh_.to(edge)]) != round_ && mesh_.is_free(edge) ? edge : none;
+    return std::max(tried_in_[mesh_.from(edge)], tried_in_[mesh_.to(edge)]) != round_ && mesh_.is_free(edge) ? edge : none;
   }
 
   Offer offer_for(const StarShape& shape) const {
@@ -125,17 +125,20 @@ class Thinner {
 
   [[gnu::flatten]] void sweep(std::span<const uint32_t> run) {
     const EdgeRange range = TriangleSlabs::range_of(run);
-    for (const uint32_t triangle : run) {
+    for (size_t i = 0; i < run.size(); ++i) {
+      prefetch_ahead(mesh_, run, i);
+      const uint32_t triangle = run[i];
       if (mesh_.is_gone(triangle)) continue;
       const uint32_t edge = edge_to_offer(triangle);
       Star star;
       if (edge == none || mesh_.find_star(edge, range, star) != StarSearch::found) continue;
       const StarShape shape(mesh_, star);
       const Offer offer = offer_for(shape);
+      // If this edge is too dear, so are most of the others at its start.
+      tried_in_[mesh_.from(edge)] = round_;
       if (!(offer.cost <= threshold_) || !shape.survives(offer.position)) continue;
       const Collapse collapse{edge, mesh_.from(edge), offer.position};
       if (history_ != nullptr) history_->note(collapse);
-      moved_in_[collapse.kept] = round_;
       mesh_.collapse(collapse, star);
     }
   }
@@ -144,7 +147,7 @@ class Thinner {
   ThinningLimits limits_;
   CollapseHistory* history_;
   TriangleSlabs slabs_;
-  HostBuffer<uint8_t> moved_in_;  ///< By vertex: the last round that moved it. Once a round keeps triangles even.
+  HostBuffer<uint8_t> tried_in_;  ///< By vertex: the last round that tried to move it. Once a round keeps triangles even.
   uint8_t round_ = 0;
   float threshold_ = 0;
 };
