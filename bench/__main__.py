@@ -10,6 +10,7 @@ from bench.pipeline import (
     lattice,
     legs,
     limbs,
+    printable,
     sculpt,
     segment,
     server,
@@ -20,6 +21,9 @@ from bench.pipeline import (
 )
 
 TABLES = {
+    "printable": printable.against_vtk_and_meshoptimizer,
+    "rules": printable.cost_of_rules,
+    "printable-large": printable.within_memory,
     "extract": surface.extraction,
     "process": surface.whole_process,
     "dicom": surface.dicom_to_stl,

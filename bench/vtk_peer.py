@@ -122,6 +122,20 @@ def smooth_to_ply(path: str, iterations: str, output: str) -> Job:
     return lambda: write(vtk.vtkPLYWriter(), smoothed(read(vtk.vtkPLYReader(), path), iterations), output)
 
 
+def largest_smoothed(path: str, iso: str, iterations: str, output: str) -> Job:
+    """From the file to a smoothed mesh in memory. It is also written once, untimed, for the next program."""
+
+    def job() -> Any:
+        regions = vtk.vtkPolyDataConnectivityFilter()
+        regions.SetInputData(flying_edges(read(vtk.vtkNIFTIImageReader(), path), iso))
+        regions.SetExtractionModeToLargestRegion()
+        regions.Update()
+        return smoothed(regions.GetOutput(), iterations)
+
+    write(vtk.vtkPLYWriter(), job(), output)
+    return job
+
+
 def cut(path: str, planes: str) -> Job:
     mesh = read(vtk.vtkPLYReader(), path)
     low, high = mesh.GetBounds()[4:]

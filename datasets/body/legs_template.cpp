@@ -38,7 +38,8 @@ class EvenMetric final : public CollapseMetric {
     return cost_at(mesh, edge, mesh.position(mesh.from(edge)));
   }
 
-  Vec3f best_position(const CollapseMesh& /*mesh*/, const StarShape& shape) const override { return shape.middle();
+  Vec3f best_position(const CollapseMesh& /*mesh*/, const StarShape& shape) const override {
+    return shape.middle();
   }
 
   float cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const override {
@@ -83,7 +84,9 @@ Mesh legs_template() {
     CollapseMesh collapsing(link_triangles(mesh));
     EvenMetric metric;
     const size_t count = mesh.triangle_count();
-    collapse_edges(collapsing, metric, {.triangles = std::max(template_triangles, count > 10 * template_triangles ? count / 3 : count * 9 / 10)},
+    collapse_edges(collapsing, metric,
+                   {.triangles = std::max(template_triangles,
+                                          count > 10 * template_triangles ? count / 3 : count * 9 / 10)},
                    Feedback());
     mesh = collapsing.remains(mesh);
     for (int round = 0; round < 3; ++round) relax(mesh, solid, waist);

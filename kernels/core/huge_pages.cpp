@@ -22,10 +22,12 @@ void unmap(Pages pages) {
 
 /// Maps one huge page more than is needed, so that the block can start on a boundary, and returns the rest.
 Pages map_pages(size_t bytes) {
-  void* const base = mmap(nullptr, bytes + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* const base =
+      mmap(nullptr, bytes + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (base == MAP_FAILED) throw std::bad_alloc();
   const Pages mapped(static_cast<std::byte*>(base), bytes + huge_page_bytes);
-  const size_t lead = (huge_page_bytes - reinterpret_cast<uintptr_t>(base) % huge_page_bytes) % huge_page_bytes;
+  const size_t lead =
+      (huge_page_bytes - reinterpret_cast<uintptr_t>(base) % huge_page_bytes) % huge_page_bytes;
   unmap(mapped.first(lead));
   unmap(mapped.subspan(lead + bytes));
   madvise(&mapped[lead], bytes, MADV_HUGEPAGE);  // Only advice: a refusal costs speed, nothing else.
@@ -51,7 +53,8 @@ class KeptPages {
     const std::scoped_lock lock(mutex_);
     if (users_ == 0) return unmap(block);
     // One by one, as a block may consist of several mappings by now, and `mremap` moves only within one.
-    for (; !block.empty(); block = block.subspan(huge_page_bytes)) pages_.push_back(block.first(huge_page_bytes));
+    for (; !block.empty(); block = block.subspan(huge_page_bytes))
+      pages_.push_back(block.first(huge_page_bytes));
   }
 
   /// Puts kept pages in place of a new block's, as far as they go.
@@ -60,7 +63,8 @@ class KeptPages {
     for (; !block.empty() && !pages_.empty(); block = block.subspan(huge_page_bytes)) {
       const Pages page = pages_.back();
       pages_.pop_back();
-      if (mremap(page.data(), page.size(), page.size(), MREMAP_MAYMOVE | MREMAP_FIXED, block.data()) == MAP_FAILED) {
+      if (mremap(page.data(), page.size(), page.size(), MREMAP_MAYMOVE | MREMAP_FIXED, block.data()) ==
+          MAP_FAILED) {
         unmap(page);
         throw std::bad_alloc();  // The failure may have left a hole in the block.
       }

@@ -10,9 +10,9 @@ namespace kigata {
 /// Returns uninitialised memory that starts on a huge page's boundary, or throws std::bad_alloc.
 Storage allocate_huge_pages(size_t bytes);
 
-/// While one of these lives, in any thread, the pages of freed blocks are kept for the next blocks. The system
-/// clears every page that it hands out, which costs a third of the time of a job that allocates for each slab.
-/// New pages are taken only when no kept one is left, so the peak of memory hardly rises.
+/// While one of these lives, in any thread, the pages of freed blocks are kept for the next blocks. The
+/// system clears every page that it hands out, which costs a third of the time of a job that allocates for
+/// each slab. New pages are taken only when no kept one is left, so the peak of memory hardly rises.
 class MemoryRecycling {
  public:
   MemoryRecycling();

@@ -1,6 +1,7 @@
-// Each vertex has a few slots. A half-edge that rises in vertex numbers is written to one of its start's slots,
-// chosen by a hash of its end, and its falling twin looks there. Half-edges that share a slot just overwrite each
-// other, so there are no locks. Those try again with another hash, and the last few are paired by sorting.
+// Each vertex has a few slots. A half-edge that rises in vertex numbers is written to one of its start's
+// slots, chosen by a hash of its end, and its falling twin looks there. Half-edges that share a slot just
+// overwrite each other, so there are no locks. Those try again with another hash, and the last few are paired
+// by sorting.
 #include "host/geometry/mesh/manifold_twins.h"
 
 #include <algorithm>
@@ -46,7 +47,8 @@ class Pairing {
     std::vector<EdgeList> left(block_count(triangles));
     parallel_blocks(triangles, [&](size_t block, size_t begin, size_t end) {
       for (auto edge = static_cast<uint32_t>(3 * begin); edge < 3 * end; ++edge) {
-        if (!is_paired(edge)) (from(edge) < to(edge) ? left[block].rising : left[block].falling).push_back(edge);
+        if (!is_paired(edge))
+          (from(edge) < to(edge) ? left[block].rising : left[block].falling).push_back(edge);
       }
     });
     return left;
@@ -73,7 +75,8 @@ class Pairing {
     }
     std::ranges::sort(edges);
     for (size_t i = 1; i < edges.size(); ++i) {
-      if (edges[i][0] == edges[i - 1][0] && edges[i][1] == edges[i - 1][1]) pair(edges[i][2], edges[i - 1][2]);
+      if (edges[i][0] == edges[i - 1][0] && edges[i][1] == edges[i - 1][1])
+        pair(edges[i][2], edges[i - 1][2]);
     }
     return std::move(twins_);
   }
@@ -101,7 +104,9 @@ class Pairing {
     return std::atomic_ref(slots_[(size_t{lower} << slot_bits) + (higher * factor >> (32 - slot_bits))]);
   }
 
-  void post(uint32_t rising, uint32_t factor) { slot(from(rising), to(rising), factor).store(rising, std::memory_order_relaxed); }
+  void post(uint32_t rising, uint32_t factor) {
+    slot(from(rising), to(rising), factor).store(rising, std::memory_order_relaxed);
+  }
 
   void collect(uint32_t falling, uint32_t factor) {
     const uint32_t found = slot(to(falling), from(falling), factor).load(std::memory_order_relaxed);

@@ -7,8 +7,8 @@
 
 namespace kigata {
 
-/// The `twins` of `half_edges(mesh)`. No two half-edges may run from and to the same vertices, and no triangle
-/// may repeat a vertex; that is not checked. There may be borders.
+/// The `twins` of `half_edges(mesh)`. No two half-edges may run from and to the same vertices, and no
+/// triangle may repeat a vertex; that is not checked. There may be borders.
 HostBuffer<uint32_t> manifold_twins(const Mesh& mesh);
 
 }  // namespace kigata

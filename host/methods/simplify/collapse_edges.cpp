@@ -68,10 +68,13 @@ class Collapser {
     const bool has_shortened_seams = seams_ != nullptr && shorten_seams(excess);
     costs_.end_round();
     slabs_.drop_gone();
-    if (getenv("KDBG")) fprintf(stderr, "round %zu -> %zu runs %zu cand %zu seam %zu prop %zu thr %g\n", size, slabs_.triangles().size(), sweeps.size(), all.candidates, all.on_seams, all.proposed.size(), threshold_);
+    if (getenv("KDBG"))
+      fprintf(stderr, "round %zu -> %zu runs %zu cand %zu seam %zu prop %zu thr %g\n", size,
+              slabs_.triangles().size(), sweeps.size(), all.candidates, all.on_seams, all.proposed.size(),
+              threshold_);
     are_seams_crowded_ = 3 * all.on_seams > all.candidates;
     constexpr size_t slow_divisor = 25;
- if (stops_when_slow_ && size - slabs_.triangles().size() < size / slow_divisor) return false;
+    if (stops_when_slow_ && size - slabs_.triangles().size() < size / slow_divisor) return false;
     return all.candidates > 0 || has_shortened_seams;
   }
 
@@ -83,7 +86,8 @@ class Collapser {
     if (runs.size() == 1) return {{runs[0], excess}};
     std::vector<Sweep> sweeps;
     // Rounded down to even, because a last collapse may take two.
-    for (const auto run : runs) sweeps.push_back({run, excess * run.size() / slabs_.triangles().size() / 2 * 2});
+    for (const auto run : runs)
+      sweeps.push_back({run, excess * run.size() / slabs_.triangles().size() / 2 * 2});
     return sweeps;
   }
 
@@ -129,7 +133,9 @@ class Collapser {
   }
 
   /// A vertex between two threads' runs may be claimed by either, but neither can collapse it.
-  uint8_t is_claimed(uint32_t vertex) { return std::atomic_ref(is_claimed_[vertex]).load(std::memory_order_relaxed); }
+  uint8_t is_claimed(uint32_t vertex) {
+    return std::atomic_ref(is_claimed_[vertex]).load(std::memory_order_relaxed);
+  }
 
   /// Marks the star's vertices, so that no other collapse in this round's batch changes one of its triangles.
   void claim(const Star& star) {
@@ -179,8 +185,9 @@ class Collapser {
 
   /// Makes those of a batch that the referee allows, and returns 1 for each of them.
   std::vector<uint8_t> make_screened(std::span<const Collapse> batch) {
-    std::vector<uint8_t> is_allowed =
-        referee_ != nullptr && !batch.empty() ? referee_->screen(batch) : std::vector<uint8_t>(batch.size(), 1);
+    std::vector<uint8_t> is_allowed = referee_ != nullptr && !batch.empty()
+                                          ? referee_->screen(batch)
+                                          : std::vector<uint8_t>(batch.size(), 1);
     for (size_t i = 0; i < batch.size(); ++i) {
       if (is_allowed[i] != 0) make(batch[i], mesh_.star_of(batch[i]));
     }
@@ -226,7 +233,8 @@ class Collapser {
 
 }  // namespace
 
-size_t collapse_edges(CollapseMesh& mesh, CollapseMetric& metric, const CollapseOptions& options, const Feedback& feedback) {
+size_t collapse_edges(CollapseMesh& mesh, CollapseMetric& metric, const CollapseOptions& options,
+                      const Feedback& feedback) {
   const size_t triangles = options.triangles;
   Collapser collapser(mesh, metric, options);
   const size_t at_first = collapser.triangles_left();

@@ -11,8 +11,7 @@ namespace kigata {
 CollapseMesh::CollapseMesh(const LinkedMesh& linked) : vertices_(linked.mesh.points.size()) {
   const HalfEdges& edges = linked.edges;
   parallel_pair([&] { corners_ = linked.mesh.corners.clone(); }, [&] { twins_ = edges.twins.clone(); });
-  parallel_for(vertices_.size(),
-               [&](size_t i) { vertices_[i] = {linked.mesh.points[i], 0}; });
+  parallel_for(vertices_.size(), [&](size_t i) { vertices_[i] = {linked.mesh.points[i], 0}; });
   if (linked.defects.is_closed() && linked.defects.is_manifold()) return;
   parallel_for(vertices_.size(), [&](size_t index) {
     Vertex& vertex = vertices_[index];
@@ -46,13 +45,14 @@ Points CollapseMesh::positions() const {
 }
 
 bool CollapseMesh::can_remove(uint32_t vertex, uint32_t edge) const {
-  return ((vertices_[from(edge)].restraints | vertices_[to(edge)].restraints) & faulty) == 0 && (vertices_[vertex].restraints & locked) == 0 &&
-         (!is_on_border(vertex) || is_border(edge));
+  return ((vertices_[from(edge)].restraints | vertices_[to(edge)].restraints) & faulty) == 0 &&
+         (vertices_[vertex].restraints & locked) == 0 && (!is_on_border(vertex) || is_border(edge));
 }
 
 [[gnu::flatten]] StarSearch CollapseMesh::find_star(uint32_t edge, EdgeRange range, Star& star) const {
   star.edge = edge;
-  const bool is_inner = ((vertices_[from(edge)].restraints | vertices_[to(edge)].restraints) & (on_border | faulty)) == 0;
+  const bool is_inner =
+      ((vertices_[from(edge)].restraints | vertices_[to(edge)].restraints) & (on_border | faulty)) == 0;
   const StarSearch search = is_inner ? find_inner_star(range, star) : find_star_at_border(range, star);
   if (search == StarSearch::found) {
     for (uint32_t i = 0; i < lane_count; ++i) star.storage[star.size + i] = star.storage[star.size - 1];

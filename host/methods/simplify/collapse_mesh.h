@@ -67,7 +67,9 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
   /// For a triangle that is gone: the vertex that was removed with it.
   uint32_t lost_with(uint32_t triangle) const { return from(3 * triangle + 1); }
   /// The vertex that a collapse will remove.
-  uint32_t lost_by(const Collapse& collapse) const { return from(collapse.edge) + to(collapse.edge) - collapse.kept; }
+  uint32_t lost_by(const Collapse& collapse) const {
+    return from(collapse.edge) + to(collapse.edge) - collapse.kept;
+  }
 
   void prefetch(uint32_t edge) const {
     __builtin_prefetch(&corners_[edge]);
@@ -117,8 +119,8 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
   void collapse(const Collapse& collapse, const Star& star);
 
   /// Reverses a collapse of the half-edge `edge`, which ran from `ends[0]` to `ends[1]`, and puts `kept` back
-  /// at `position`. The triangles that were beside the two that it removed must exist, and `kept` must have no
-  /// later collapse. Hoppe, "View-Dependent Refinement of Progressive Meshes".
+  /// at `position`. The triangles that were beside the two that it removed must exist, and `kept` must have
+  /// no later collapse. Hoppe, "View-Dependent Refinement of Progressive Meshes".
   void split(uint32_t edge, std::array<uint32_t, 2> ends, uint32_t kept, Vec3f position);
 
   /// Calls `visit` with each corner at the same vertex as `corner`.

@@ -24,7 +24,8 @@ void CoverWalk::go_to(uint32_t triangle) {
   const auto [a, b, c] = surface_.triangle(triangle);
   const Vec3f normal = cross(b - a, c - a);
   const float scale = 1 / dot(normal, normal);
-  stand_ = {triangle, a, cross(c - a, normal) * scale, cross(normal, b - a) * scale, normal * std::sqrt(scale)};
+  stand_ = {triangle, a, cross(c - a, normal) * scale, cross(normal, b - a) * scale,
+            normal * std::sqrt(scale)};
 }
 
 Vec3f CoverWalk::shares_of(Vec3f point) const {
@@ -77,7 +78,8 @@ bool CoverWalk::find(Vec3f point) {
   uint32_t nearest = start;
   float least = INFINITY;
   for (int idle = 0; idle < patience; ++idle) {
-    const auto best = static_cast<size_t>(std::min_element(distances.data(), distances.data() + count) - distances.data());
+    const auto best =
+        static_cast<size_t>(std::min_element(distances.data(), distances.data() + count) - distances.data());
     if (distances[best] < least) {
       least = distances[best];
       nearest = seen[best];
@@ -122,8 +124,9 @@ bool CoverWalk::follow_straight(Vec3f& start, Vec3f end) {
     // The next triangle covers a point if their common side does.
     const uint32_t side = side_opposite(stand_.triangle, exit);
     const Vec3f point = start + (end - start) * reached;
-    const Vec3f gap =
-        nearest_on_segment(point, surface_.position(surface_.from(side)), surface_.position(surface_.to(side))) - point;
+    const Vec3f gap = nearest_on_segment(point, surface_.position(surface_.from(side)),
+                                         surface_.position(surface_.to(side))) -
+                      point;
     if (!(dot(gap, gap) <= limit_)) return false;
     constexpr float least_gain = 1e-3F;
     if (reached > least_gain && point != start) idle = 0;

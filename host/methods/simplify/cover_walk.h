@@ -27,9 +27,9 @@ class CoverWalk {
   /// Where the walk stands: above one triangle, with what is needed to place a point over it.
   struct Stand {
     uint32_t triangle = unused;
-    Vec3f corner{};             ///< The triangle's first.
-    Vec3f second{}, third{};    ///< The gradients of the other two corners' barycentric shares.
-    Vec3f normal{};             ///< Of unit length. It is not a number if the triangle has no area.
+    Vec3f corner{};           ///< The triangle's first.
+    Vec3f second{}, third{};  ///< The gradients of the other two corners' barycentric shares.
+    Vec3f normal{};           ///< Of unit length. It is not a number if the triangle has no area.
   };
 
   const Stand& stand() const { return stand_; }

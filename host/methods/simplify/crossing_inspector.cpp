@@ -1,4 +1,5 @@
-// Keeps a plain copy of the triangles that are left, updates those that change, and searches it for crossings.
+// Keeps a plain copy of the triangles that are left, updates those that change, and searches it for
+// crossings.
 #include <algorithm>
 
 #include "host/geometry/rays/crossings.h"
@@ -63,7 +64,8 @@ class CrossingInspector final : public Inspector {
         triangles_.push_back(triangle);
       }
       place(triangle, at);
-      for (const uint32_t vertex : std::span(&room_[3 * at], 3)) copy_.points.set(vertex, mesh_.position(vertex));
+      for (const uint32_t vertex : std::span(&room_[3 * at], 3))
+        copy_.points.set(vertex, mesh_.position(vertex));
     }
     copy_.corners = room_.share(0, 3 * triangles_.size());
     return gone_ <= triangles_.size() / slack_divisor;

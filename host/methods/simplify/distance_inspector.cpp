@@ -24,10 +24,12 @@ void gather_faults(size_t count, std::vector<Fault>& faults, const Inspect& insp
 
 class DistanceInspector final : public Inspector {
  public:
-  DistanceInspector(const CollapseMesh& mesh, const CollapseHistory& history, const LinkedMesh& original, float distance)
+  DistanceInspector(const CollapseMesh& mesh, const CollapseHistory& history, const LinkedMesh& original,
+                    float distance)
       : mesh_(mesh),
         history_(history),
-        original_(original.mesh.points, original.mesh.corners.share(0, original.mesh.corners.size()), original.edges.twins.share(0, original.edges.twins.size())),
+        original_(original.mesh.points, original.mesh.corners.share(0, original.mesh.corners.size()),
+                  original.edges.twins.share(0, original.edges.twins.size())),
         fans_(original.edges.vertex_corners),
         distance_(distance),
         triangle_at_(mesh.vertex_count()),
@@ -55,7 +57,8 @@ class DistanceInspector final : public Inspector {
     gather_faults(changed.size(), faults, [&](size_t begin, size_t end, std::vector<Fault>& found) {
       CoverWalk walk(original_, distance_);
       for (const uint32_t triangle : changed.subspan(begin, end - begin)) {
-        if (!mesh_.is_gone(triangle) && !is_near_original(triangle, walk)) found.push_back({triangle, triangle});
+        if (!mesh_.is_gone(triangle) && !is_near_original(triangle, walk))
+          found.push_back({triangle, triangle});
       }
     });
     for (const uint32_t triangle : changed) is_changed_[triangle] = 0;
@@ -66,7 +69,8 @@ class DistanceInspector final : public Inspector {
   void note_triangles(std::span<const uint32_t> triangles) {
     for (const uint32_t triangle : triangles) {
       if (mesh_.is_gone(triangle)) continue;
-      for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner) triangle_at_[mesh_.from(corner)] = triangle;
+      for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
+        triangle_at_[mesh_.from(corner)] = triangle;
     }
   }
 
@@ -118,8 +122,8 @@ class DistanceInspector final : public Inspector {
   const CollapseMesh original_;
   const IndexLists& fans_;  ///< The original's corners at each vertex.
   float distance_;
-  HostBuffer<uint32_t> triangle_at_;  ///< One of the mesh's triangles at each of its vertices.
-  HostBuffer<uint8_t> is_changed_;    ///< By triangle, during a call.
+  HostBuffer<uint32_t> triangle_at_;            ///< One of the mesh's triangles at each of its vertices.
+  HostBuffer<uint8_t> is_changed_;              ///< By triangle, during a call.
   HostBuffer<CoverWalk::Witnesses> witnesses_;  ///< By original vertex.
 };
 

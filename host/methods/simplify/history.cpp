@@ -1,7 +1,7 @@
 // Undoing in the exact reverse order would spread across the whole mesh, because a sweep's collapses touch
 // each other. Hoppe's conditions ask for less: the later collapses of the same vertex, and those that removed
-// one of the four triangles beside the edge. The mesh stays a manifold, but it may get triangles that it never
-// had, so their shape needs checking.
+// one of the four triangles beside the edge. The mesh stays a manifold, but it may get triangles that it
+// never had, so their shape needs checking.
 #include "host/methods/simplify/history.h"
 
 namespace kigata {
@@ -55,7 +55,8 @@ void CollapseHistory::undo_latest(uint32_t vertex, std::vector<uint32_t>& change
     }
     waiting.pop_back();
     const Record& record = records_[lost];
-    mesh_.split(record.edge, record.starts_at_kept ? std::array{record.kept, lost} : std::array{lost, record.kept},
+    mesh_.split(record.edge,
+                record.starts_at_kept ? std::array{record.kept, lost} : std::array{lost, record.kept},
                 record.kept, record.kept_position);
     latest_[record.kept] = record.kept_latest;
     latest_[lost] = record.lost_latest;

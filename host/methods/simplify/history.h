@@ -41,7 +41,7 @@ class CollapseHistory {
   struct Record {
     uint32_t edge;
     uint32_t kept;
-    Vec3f kept_position;                ///< Before the collapse, as are the next two.
+    Vec3f kept_position;  ///< Before the collapse, as are the next two.
     uint32_t kept_latest, lost_latest;
     bool starts_at_kept;
   };

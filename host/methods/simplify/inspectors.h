@@ -23,8 +23,8 @@ class Inspector {
   virtual ~Inspector() = default;
 
   /// Returns the faults that may have come from the triangles in `changed`, in an order that does not depend
-  /// on the threads. Those are all that have changed, gone or come back since the last call, each once; at the
-  /// first call, they are all that have changed and are not gone.
+  /// on the threads. Those are all that have changed, gone or come back since the last call, each once; at
+  /// the first call, they are all that have changed and are not gone.
   virtual std::vector<Fault> find_faults(std::span<const uint32_t> changed) = 0;
 };
 

@@ -11,14 +11,18 @@
 
 namespace kigata {
 
-/// The width that every 64-bit CPU has, so no code is chosen at run time. A star has only two or three of these.
+/// The width that every 64-bit CPU has, so no code is chosen at run time. A star has only two or three of
+/// these.
 inline constexpr uint32_t lane_count = 4;
 
 using Lanes = float __attribute__((vector_size(lane_count * sizeof(float))));
 using LaneMask = int32_t __attribute__((vector_size(lane_count * sizeof(int32_t))));  ///< From a comparison.
 using Vec3Lanes = Vec3<Lanes>;
 
-inline float tune(const char* name, float value) { const char* v = getenv(name); return v ? static_cast<float>(atof(v)) : value; }
+inline float tune(const char* name, float value) {
+  const char* v = getenv(name);
+  return v ? static_cast<float>(atof(v)) : value;
+}
 inline Lanes in_all_lanes(float value) { return Lanes{value, value, value, value}; }
 inline Vec3Lanes in_all_lanes(Vec3f v) { return {in_all_lanes(v.x), in_all_lanes(v.y), in_all_lanes(v.z)}; }
 
@@ -45,8 +49,8 @@ inline Vec3Lanes transposed(Lanes a, Lanes b, Lanes c, Lanes d) {
   const Lanes xy_cd = __builtin_shufflevector(c, d, 0, 4, 1, 5);
   const Lanes z_ab = __builtin_shufflevector(a, b, 2, 6, 3, 7);
   const Lanes z_cd = __builtin_shufflevector(c, d, 2, 6, 3, 7);
-  return {__builtin_shufflevector(xy_ab, xy_cd, 0, 1, 4, 5), __builtin_shufflevector(xy_ab, xy_cd, 2, 3, 6, 7),
-          __builtin_shufflevector(z_ab, z_cd, 0, 1, 4, 5)};
+  return {__builtin_shufflevector(xy_ab, xy_cd, 0, 1, 4, 5),
+          __builtin_shufflevector(xy_ab, xy_cd, 2, 3, 6, 7), __builtin_shufflevector(z_ab, z_cd, 0, 1, 4, 5)};
 }
 
 }  // namespace kigata

@@ -20,8 +20,10 @@ namespace {
     const float area = length(normal);
     if (!(area > Quadric::least_area)) return;
     sum = sum + Quadric::plane(normal, 1 / area);
-    if (mesh.twin(corner) == HalfEdges::border) sum = sum + Quadric::plane(cross(normal / area, ahead), border_weight);
-    if (mesh.turn(corner) == HalfEdges::border) sum = sum + Quadric::plane(cross(normal / area, behind), border_weight);
+    if (mesh.twin(corner) == HalfEdges::border)
+      sum = sum + Quadric::plane(cross(normal / area, ahead), border_weight);
+    if (mesh.turn(corner) == HalfEdges::border)
+      sum = sum + Quadric::plane(cross(normal / area, behind), border_weight);
   });
   return sum;
 }
@@ -33,7 +35,8 @@ QuadricMetric::QuadricMetric(const CollapseMesh& mesh, const QuadricOptions& opt
   constexpr uint32_t unused = UINT32_MAX;
   HostBuffer<uint32_t> corners(mesh.vertex_count(), unused);
   for (const uint32_t triangle : mesh.triangles_left()) {
-    for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner) corners[mesh.from(corner)] = corner;
+    for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
+      corners[mesh.from(corner)] = corner;
   }
   parallel_for(quadrics_.size(), [&](size_t vertex) {
     if (corners[vertex] == unused) return;
@@ -50,10 +53,12 @@ Quadric QuadricMetric::of_both_ends(const CollapseMesh& mesh, uint32_t edge, Vec
          quadrics_[b].seen_from(origin - mesh.position(b));
 }
 
-float QuadricMetric::charge_for(float error, const CollapseMesh& mesh, uint32_t edge, const Quadric& quadric) const {
+float QuadricMetric::charge_for(float error, const CollapseMesh& mesh, uint32_t edge,
+                                const Quadric& quadric) const {
   if (error > most_squared_distance_ * quadric.weight()) return INFINITY;
   const float already_there = quadrics_[mesh.from(edge)].c + quadrics_[mesh.to(edge)].c;
-  return std::max(error - already_there, 0.0F) + quadric.length_cost(mesh.position(mesh.to(edge)) - mesh.position(mesh.from(edge)));
+  return std::max(error - already_there, 0.0F) +
+         quadric.length_cost(mesh.position(mesh.to(edge)) - mesh.position(mesh.from(edge)));
 }
 
 [[gnu::flatten]] float QuadricMetric::least_cost(const CollapseMesh& mesh, uint32_t edge) const {

@@ -12,12 +12,12 @@ namespace kigata {
 struct QuadricOptions {
   std::span<const float> weights;  ///< If not empty: a factor for the error at each vertex.
 
-  /// A border edge adds a plane through it at right angles to its triangle, with this weight. The default holds
-  /// the outline of an open mesh.
+  /// A border edge adds a plane through it at right angles to its triangle, with this weight. The default
+  /// holds the outline of an open mesh.
   float border_weight = 100;
 
-  /// Blocks a collapse after which the merged vertex would be further than this from all its planes, as a root
-  /// mean square in millimetres.
+  /// Blocks a collapse after which the merged vertex would be further than this from all its planes, as a
+  /// root mean square in millimetres.
   float most_distance = INFINITY;
 };
 

@@ -1,6 +1,6 @@
-// The passes are: thin out the smooth parts, and collapse edges in the order of the quadric metric. If there are
-// rules, the referee then undoes what broke them, and the few triangles that this brings back are made up for
-// by collapses that it screens one batch at a time.
+// The passes are: thin out the smooth parts, and collapse edges in the order of the quadric metric. If there
+// are rules, the referee then undoes what broke them, and the few triangles that this brings back are made up
+// for by collapses that it screens one batch at a time.
 #include "host/methods/simplify/reduce.h"
 
 #include <cmath>
@@ -17,18 +17,20 @@
 namespace kigata {
 namespace {
 
-/// The inspector leaves this share of the error for rounding, and for the corners of cells that it does not test.
+/// The inspector leaves this share of the error for rounding, and for the corners of cells that it does not
+/// test.
 constexpr float inspected_share = 0.98F;
 
-/// Quadrics give a root mean square, and the worst point lies several times as far. These are the shares of the
-/// error that it may reach: before the referee has looked, and in screened collapses, which start afresh. They
-/// were chosen by trial, and set only how much is undone, never the bound.
+/// Quadrics give a root mean square, and the worst point lies several times as far. These are the shares of
+/// the error that it may reach: before the referee has looked, and in screened collapses, which start afresh.
+/// They were chosen by trial, and set only how much is undone, never the bound.
 const float free_share = tune("KF", 0.55F);
 const float screened_share = tune("KG", 0.35F);
 
 float error_of(const SimplifyGoal& goal) { return goal.error ? static_cast<float>(*goal.error) : INFINITY; }
 
-std::unique_ptr<Referee> referee_for(CollapseMesh& mesh, const LinkedMesh& original, const SimplifyGoal& goal) {
+std::unique_ptr<Referee> referee_for(CollapseMesh& mesh, const LinkedMesh& original,
+                                     const SimplifyGoal& goal) {
   if (!goal.error && !goal.avoids_crossings) return nullptr;
   auto referee = std::make_unique<Referee>(mesh);
   if (goal.error)
@@ -40,11 +42,13 @@ std::unique_ptr<Referee> referee_for(CollapseMesh& mesh, const LinkedMesh& origi
 void lock_vertices(CollapseMesh& mesh, std::span<const uint8_t> is_locked, bool locks_borders) {
   parallel_for(mesh.vertex_count(), [&](size_t i) {
     const auto vertex = static_cast<uint32_t>(i);
-    if ((!is_locked.empty() && is_locked[i] != 0) || (locks_borders && mesh.is_on_border(vertex))) mesh.lock(vertex);
+    if ((!is_locked.empty() && is_locked[i] != 0) || (locks_borders && mesh.is_on_border(vertex)))
+      mesh.lock(vertex);
   });
 }
 
-void collapse_to_goal(CollapseMesh& mesh, const LinkedMesh& original, const SimplifyGoal& goal, const Feedback& feedback) {
+void collapse_to_goal(CollapseMesh& mesh, const LinkedMesh& original, const SimplifyGoal& goal,
+                      const Feedback& feedback) {
   const std::unique_ptr<Referee> referee = referee_for(mesh, original, goal);
   CollapseOptions options{.triangles = goal.triangles,
                           .stops_when_slow = goal.error && goal.triangles == 0,
@@ -63,14 +67,16 @@ void collapse_to_goal(CollapseMesh& mesh, const LinkedMesh& original, const Simp
 
 }  // namespace
 
-Mesh reduce(const LinkedMesh& linked, std::span<const uint8_t> is_locked, const SimplifyGoal& goal, const Feedback& feedback) {
+Mesh reduce(const LinkedMesh& linked, std::span<const uint8_t> is_locked, const SimplifyGoal& goal,
+            const Feedback& feedback) {
   CollapseMesh mesh(linked);
   lock_vertices(mesh, is_locked, goal.locks_borders);
   collapse_to_goal(mesh, linked, goal, feedback);
   return mesh.remains(linked.mesh);
 }
 
-Mesh thin_slab(Mesh slab, std::span<const uint8_t> is_locked, size_t triangles, bool avoids_crossings, const Feedback& feedback) {
+Mesh thin_slab(Mesh slab, std::span<const uint8_t> is_locked, size_t triangles, bool avoids_crossings,
+               const Feedback& feedback) {
   HostBuffer<uint32_t> twins = manifold_twins(slab);
   CollapseMesh mesh(std::exchange(slab.points, {}), std::move(slab.corners), std::move(twins));
   lock_vertices(mesh, is_locked, false);
@@ -85,7 +91,8 @@ Mesh thin_slab(Mesh slab, std::span<const uint8_t> is_locked, size_t triangles, 
   return mesh.remains({});
 }
 
-/// Undoing out of order could join two patches along an edge that is no seam, so here every collapse is screened.
+/// Undoing out of order could join two patches along an edge that is no seam, so here every collapse is
+/// screened.
 Walls reduce_walls(const Walls& walls, SimplifyGoal goal, const Feedback& feedback) {
   // The patches on a seam hold it between them, so it needs little weight of its own.
   constexpr float seam_weight = 0.25F;
@@ -98,8 +105,10 @@ Walls reduce_walls(const Walls& walls, SimplifyGoal goal, const Feedback& feedba
   QuadricMetric metric(mesh, {.border_weight = seam_weight, .most_distance = error_of(goal)});
   Seams seams(patches, mesh);
   const std::unique_ptr<Referee> referee = referee_for(mesh, linked, goal);
-  collapse_edges(mesh, metric,
-                 {goal.triangles, goal.error && goal.triangles == 0, &referee->history(), referee.get(), &seams}, feedback);
+  collapse_edges(
+      mesh, metric,
+      {goal.triangles, goal.error && goal.triangles == 0, &referee->history(), referee.get(), &seams},
+      feedback);
   return seams.remains(walls.solids);
 }
 

@@ -12,11 +12,12 @@ namespace kigata {
 namespace {
 
 /// Adds the needles and folds among `triangles`, which undoing may have made.
-void find_misshapen(const CollapseMesh& mesh, const CollapseHistory& history, std::span<const uint32_t> triangles,
-                    std::vector<Fault>& faults) {
+void find_misshapen(const CollapseMesh& mesh, const CollapseHistory& history,
+                    std::span<const uint32_t> triangles, std::vector<Fault>& faults) {
   for (const uint32_t triangle : triangles) {
     const uint32_t first = 3 * triangle;
-    if (!history.can_undo(mesh.from(first)) && !history.can_undo(mesh.to(first)) && !history.can_undo(mesh.tip(first)))
+    if (!history.can_undo(mesh.from(first)) && !history.can_undo(mesh.to(first)) &&
+        !history.can_undo(mesh.tip(first)))
       continue;
     const auto [a, b, c] = mesh.triangle(triangle);
     const Vec3f normal = cross(b - a, c - a);
@@ -54,7 +55,8 @@ std::vector<Fault> Referee::inspect(std::vector<uint32_t>& changed) {
 bool Referee::undo_cause(const Fault& fault, bool is_thorough, std::vector<uint32_t>& changed) {
   constexpr int most_widenings = 1;
   std::vector<uint32_t> corners;
-  for (const uint32_t triangle : fault) corners.insert(corners.end(), {3 * triangle, 3 * triangle + 1, 3 * triangle + 2});
+  for (const uint32_t triangle : fault)
+    corners.insert(corners.end(), {3 * triangle, 3 * triangle + 1, 3 * triangle + 2});
   for (int widenings = 0; widenings <= most_widenings; ++widenings) {
     if (widenings > 0) add_neighbours(mesh_, corners);
     std::vector<uint32_t> vertices;
@@ -64,7 +66,8 @@ bool Referee::undo_cause(const Fault& fault, bool is_thorough, std::vector<uint3
     }
     if (vertices.empty()) continue;
     if (!is_thorough)
-      vertices = {std::ranges::max(vertices, {}, [&](uint32_t vertex) { return history_.latest_length(vertex); })};
+      vertices = {
+          std::ranges::max(vertices, {}, [&](uint32_t vertex) { return history_.latest_length(vertex); })};
     for (const uint32_t vertex : vertices) {
       if (history_.can_undo(vertex)) history_.undo_latest(vertex, changed);
     }
@@ -96,13 +99,15 @@ void Referee::settle() {
   const HostBuffer<uint32_t> touched = parallel_select(mesh_.corner_count() / 3, [&](size_t i) {
     const auto first = static_cast<uint32_t>(3 * i);
     return !mesh_.is_gone(first / 3) &&
-           (history_.can_undo(mesh_.from(first)) || history_.can_undo(mesh_.to(first)) || history_.can_undo(mesh_.tip(first)));
+           (history_.can_undo(mesh_.from(first)) || history_.can_undo(mesh_.to(first)) ||
+            history_.can_undo(mesh_.tip(first)));
   });
   std::vector<uint32_t> changed(touched.begin(), touched.end());
   for (int pass = 0; !changed.empty(); ++pass) {
     std::vector<Fault> faults = inspect(changed);
     if (pass > 0) find_misshapen(mesh_, history_, changed, faults);
-    if (getenv("KDBG")) fprintf(stderr, "  pass %d changed %zu faults %zu\n", pass, changed.size(), faults.size());
+    if (getenv("KDBG"))
+      fprintf(stderr, "  pass %d changed %zu faults %zu\n", pass, changed.size(), faults.size());
     changed = undo_causes(faults, pass >= gentle_passes);
   }
   history_.commit_all();
@@ -126,7 +131,8 @@ std::vector<uint8_t> Referee::screen(std::span<const Collapse> batch) {
   while (!changed.empty()) {
     changed = undo_causes(inspect(changed), false);
     for (auto first = batch.begin(); first != batch.end() && !changed.empty();) {
-      const auto end = std::find_if_not(first + 1, batch.end(), [](const Collapse& next) { return next.is_tied_to_previous; });
+      const auto end = std::find_if_not(first + 1, batch.end(),
+                                        [](const Collapse& next) { return next.is_tied_to_previous; });
       const bool falls = !std::all_of(first, end, stands);
       for (; first != end; ++first) {
         if (falls && stands(*first)) history_.undo_latest(first->kept, changed);

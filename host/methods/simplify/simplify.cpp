@@ -1,4 +1,5 @@
-// Prepares a mesh for reduce.h, and finishes and checks the result. The ratios in this file were chosen by trial.
+// Prepares a mesh for reduce.h, and finishes and checks the result. The ratios in this file were chosen by
+// trial.
 #include "host/methods/simplify/simplify.h"
 
 #include <fmt/format.h>
@@ -63,16 +64,18 @@ Mesh simplify_surface(const Mesh& input, SimplifyGoal goal, Feedback& feedback) 
 
 }  // namespace
 
-Mesh simplify_linked(const LinkedMesh& linked, std::span<const uint8_t> is_locked, SimplifyGoal goal, uint64_t raw_triangles,
-                     Feedback& feedback) {
+Mesh simplify_linked(const LinkedMesh& linked, std::span<const uint8_t> is_locked, SimplifyGoal goal,
+                     uint64_t raw_triangles, Feedback& feedback) {
   constexpr size_t least_reduction_to_refit = 25;
   constexpr size_t samples_per_triangle = 6;
   Mesh result = reduce(linked, is_locked, goal, feedback);
   // Refitting gains little until a triangle stands for many, and it would undo what the referee ensured.
-  if (!goal.error && !goal.avoids_crossings && raw_triangles >= least_reduction_to_refit * result.triangle_count())
+  if (!goal.error && !goal.avoids_crossings &&
+      raw_triangles >= least_reduction_to_refit * result.triangle_count())
     refit(result, linked.mesh, samples_per_triangle * result.triangle_count());
   // The two faces of a very thin solid can pass through each other, which turns it inside out.
-  if (!goal.avoids_crossings && linked.defects.is_closed() && measure(result).volume <= 0 && measure(linked.mesh).volume > 0) {
+  if (!goal.avoids_crossings && linked.defects.is_closed() && measure(result).volume <= 0 &&
+      measure(linked.mesh).volume > 0) {
     goal.avoids_crossings = true;
     result = reduce(linked, is_locked, goal, feedback);
   }
@@ -84,7 +87,8 @@ Mesh simplify_linked(const LinkedMesh& linked, std::span<const uint8_t> is_locke
 Mesh simplify(const Mesh& input, const SimplifyGoal& goal, Feedback& feedback) {
   const MemoryRecycling recycling;
   const std::optional<Walls> walls = find_shared_walls(input);
-  return walls ? simplify_walls(*walls, !input.colours.empty(), goal, feedback) : simplify_surface(input, goal, feedback);
+  return walls ? simplify_walls(*walls, !input.colours.empty(), goal, feedback)
+               : simplify_surface(input, goal, feedback);
 }
 
 }  // namespace kigata

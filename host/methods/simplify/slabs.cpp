@@ -63,7 +63,8 @@ void TriangleSlabs::drop_gone() {
   });
   size_t size = 0;
   for (size_t block = 0; block < counts.size(); size += counts[block++])
-    std::memmove(&triangles_[size], &triangles_[block * parallel_block_size], counts[block] * sizeof(uint32_t));
+    std::memmove(&triangles_[size], &triangles_[block * parallel_block_size],
+                 counts[block] * sizeof(uint32_t));
   triangles_.truncate(size);
 }
 

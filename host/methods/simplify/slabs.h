@@ -35,8 +35,8 @@ class TriangleSlabs {
   double shift_ = 0;  ///< Where the first run ends, as a share of a whole one.
 };
 
-/// Asks for what a sweep at `run[at]` will soon read. A star reaches into the next layer of triangles, which is
-/// far off in memory, and walking round it would otherwise wait at every step.
+/// Asks for what a sweep at `run[at]` will soon read. A star reaches into the next layer of triangles, which
+/// is far off in memory, and walking round it would otherwise wait at every step.
 inline void prefetch_ahead(const CollapseMesh& mesh, std::span<const uint32_t> run, size_t at) {
   constexpr size_t lead = 32;  // Triangles: about a microsecond of work.
   if (at + 2 * lead >= run.size()) return;

@@ -35,9 +35,11 @@ StarShape::StarShape(const CollapseMesh& mesh, const Star& star)
   for (uint32_t i = 0; i < group_count_; ++i) {
     const Star::Wedge* const four = &star.storage[lane_count * i];
     const LaneMask numbers = LaneMask{0, 1, 2, 3} + static_cast<int32_t>(lane_count * i);
-    const LaneMask is_at_start = (numbers < static_cast<int32_t>(star.first_fan)) | (star.first_fan == star.size ? -1 : 0);
+    const LaneMask is_at_start =
+        (numbers < static_cast<int32_t>(star.first_fan)) | (star.first_fan == star.size ? -1 : 0);
     Group& group = groups_[i];
-    group.apex = {is_at_start ? start.x : end.x, is_at_start ? start.y : end.y, is_at_start ? start.z : end.z};
+    group.apex = {is_at_start ? start.x : end.x, is_at_start ? start.y : end.y,
+                  is_at_start ? start.z : end.z};
     group.next = positions(four[0].next, four[1].next, four[2].next, four[3].next);
     group.previous = positions(four[0].previous, four[1].previous, four[2].previous, four[3].previous);
     group.normal = cross(group.next - group.apex, group.previous - group.apex);
@@ -101,7 +103,8 @@ bool StarShape::survives(Vec3f position) const {
     leans |= ~(dot(normal, upright) > least_lean_cosine * area);
     if (const LaneMask is_needle = area <= needle_roundness * squared_sides(tip, group.next, group.previous);
         any_of(is_needle)) {
-      const LaneMask was_needle = group.area <= needle_roundness * squared_sides(group.apex, group.next, group.previous);
+      const LaneMask was_needle =
+          group.area <= needle_roundness * squared_sides(group.apex, group.next, group.previous);
       is_unsound |= is_needle & ~(was_needle & (area > 0.5F * group.area));
     }
   }

@@ -1,6 +1,6 @@
-// A round visits each triangle once and offers its shortest edge. The cost is that of Lindstrom and Turk, which
-// needs nothing but the star, so no quadric or cost is stored, and an edge is looked at only when it will
-// probably go.
+// A round visits each triangle once and offers its shortest edge. The cost is that of Lindstrom and Turk,
+// which needs nothing but the star, so no quadric or cost is stored, and an edge is looked at only when it
+// will probably go.
 //
 // Why the order does not matter: the threshold is set so that more triangles have dearer edges than the
 // finished mesh may keep. So the final threshold will be higher still, and whatever goes now would go anyway.
@@ -27,7 +27,8 @@ const double most_share = tune("KS", 0.9F);
 /// A slab is swept only if this share of its edges will go. Below it, ranking the edges is the faster way.
 const double least_share = tune("KL", 0.5F);
 
-/// With a bound on the error: the share of it by which one collapse may move the surface, as a root mean square.
+/// With a bound on the error: the share of it by which one collapse may move the surface, as a root mean
+/// square.
 const float error_share = tune("KE", 0.15F);
 
 class Thinner {
@@ -53,7 +54,9 @@ class Thinner {
     }
     parallel_tasks(chosen.size(), [&](size_t i) { sweep(chosen[i]); });
     slabs_.drop_gone();
-    if (getenv("KDBG")) fprintf(stderr, "thin %zu -> %zu runs %zu/%zu thr %g\n", before, slabs_.triangles().size(), chosen.size(), runs.size(), threshold_);
+    if (getenv("KDBG"))
+      fprintf(stderr, "thin %zu -> %zu runs %zu/%zu thr %g\n", before, slabs_.triangles().size(),
+              chosen.size(), runs.size(), threshold_);
     // A good round removes a third of what it sweeps.
     constexpr size_t least_yield_divisor = 8;
     return round_ < UINT8_MAX && before - slabs_.triangles().size() > swept / least_yield_divisor;
@@ -74,9 +77,12 @@ class Thinner {
     const float bc = dot(c - b, c - b);
     const float ca = dot(a - c, a - c);
     // With no branch, since none could be predicted.
-    const uint32_t side = std::max(2 * static_cast<uint32_t>(ca < std::min(ab, bc)), static_cast<uint32_t>(bc < ab));
+    const uint32_t side =
+        std::max(2 * static_cast<uint32_t>(ca < std::min(ab, bc)), static_cast<uint32_t>(bc < ab));
     const uint32_t edge = 3 * triangle + side;
-    return std::max(tried_in_[mesh_.from(edge)], tried_in_[mesh_.to(edge)]) != round_ && mesh_.is_free(edge) ? edge : none;
+    return std::max(tried_in_[mesh_.from(edge)], tried_in_[mesh_.to(edge)]) != round_ && mesh_.is_free(edge)
+               ? edge
+               : none;
   }
 
   Offer offer_for(const StarShape& shape) const {
@@ -86,14 +92,16 @@ class Thinner {
     const float error = planes.at(position - shape.middle());
     const float most_distance = error_share * limits_.error;
     if (error > most_distance * most_distance * planes.weight()) return {position, INFINITY};
-    return {position, error + planes.length_cost(mesh_.position(mesh_.to(edge)) - mesh_.position(mesh_.from(edge)))};
+    return {position,
+            error + planes.length_cost(mesh_.position(mesh_.to(edge)) - mesh_.position(mesh_.from(edge)))};
   }
 
   /// The costs of evenly spaced triangles of each run. Those that can offer no edge count as dear.
   std::vector<std::vector<float>> sample_costs(std::span<const std::span<const uint32_t>> runs) const {
     constexpr size_t samples_per_run = 100;
     constexpr size_t least_samples = 1000;
-    const size_t stride = slabs_.triangles().size() / std::max(samples_per_run * runs.size(), least_samples) + 1;
+    const size_t stride =
+        slabs_.triangles().size() / std::max(samples_per_run * runs.size(), least_samples) + 1;
     std::vector<std::vector<float>> samples(runs.size());
     parallel_tasks(runs.size(), [&](size_t run) {
       for (size_t i = 0; i < runs[run].size(); i += stride) {
@@ -116,8 +124,10 @@ class Thinner {
     }
     if (costs.empty()) return -1;
     // Edges that cannot go at all, such as those by an open end, say nothing of the final threshold.
-    const double candidates = static_cast<double>(slabs_.triangles().size() * costs.size()) / static_cast<double>(count);
-    const double share = std::clamp(1 - dear_per_kept * static_cast<double>(limits_.triangles) / candidates, 0.0, most_share);
+    const double candidates =
+        static_cast<double>(slabs_.triangles().size() * costs.size()) / static_cast<double>(count);
+    const double share =
+        std::clamp(1 - dear_per_kept * static_cast<double>(limits_.triangles) / candidates, 0.0, most_share);
     const auto cut = costs.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(costs.size()));
     std::ranges::nth_element(costs, cut);
     return *cut;
@@ -147,7 +157,8 @@ class Thinner {
   ThinningLimits limits_;
   CollapseHistory* history_;
   TriangleSlabs slabs_;
-  HostBuffer<uint8_t> tried_in_;  ///< By vertex: the last round that tried to move it. Once a round keeps triangles even.
+  HostBuffer<uint8_t>
+      tried_in_;  ///< By vertex: the last round that tried to move it. Once a round keeps triangles even.
   uint8_t round_ = 0;
   float threshold_ = 0;
 };

@@ -18,8 +18,8 @@ struct ThinningLimits {
 /// Whether thinning can do anything to a mesh of `now` triangles that is to keep `triangles`.
 bool is_worth_thinning(size_t now, size_t triangles);
 
-/// Keeps the topology, turns no triangle over, and leaves borders and locked vertices alone. The result is the
-/// same for any number of threads. Each collapse is noted in `history`, if there is one.
+/// Keeps the topology, turns no triangle over, and leaves borders and locked vertices alone. The result is
+/// the same for any number of threads. Each collapse is noted in `history`, if there is one.
 void thin_out(CollapseMesh& mesh, ThinningLimits limits, CollapseHistory* history, const Feedback& feedback);
 
 }  // namespace kigata

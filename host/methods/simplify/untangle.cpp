@@ -1,5 +1,6 @@
-// A small crossing is a fold, or a bump that pokes through the sheet opposite. Laplacian smoothing flattens both.
-// It starts with the vertices of the crossing triangles, and takes in their neighbours where that is not enough.
+// A small crossing is a fold, or a bump that pokes through the sheet opposite. Laplacian smoothing flattens
+// both. It starts with the vertices of the crossing triangles, and takes in their neighbours where that is
+// not enough.
 #include "host/methods/simplify/untangle.h"
 
 #include <fmt/format.h>
@@ -19,23 +20,28 @@ namespace {
 [[noreturn]] void refuse_crossings(const Mesh& mesh, std::span<const TrianglePair> pairs) {
   const Vec3d at = mesh.position(mesh.corners[size_t{3} * pairs[0][0]]);
   throw InputError(
-      "--no-crossings cannot be met: the surface passes through itself before it is simplified, in {} pair(s) of "
-      "triangles, one of them at {:.1f},{:.1f},{:.1f}. Make it one solid with 'kigata repair', or leave the option out.",
+      "--no-crossings cannot be met: the surface passes through itself before it is simplified, in {} "
+      "pair(s) of "
+      "triangles, one of them at {:.1f},{:.1f},{:.1f}. Make it one solid with 'kigata repair', or leave the "
+      "option out.",
       pairs.size(), at.x, at.y, at.z);
 }
 
 /// The vertices of the pairs and `rings` rings of their neighbours, sorted.
-std::vector<uint32_t> vertices_round(const Mesh& mesh, const HalfEdges& edges, std::span<const TrianglePair> pairs, int rings) {
+std::vector<uint32_t> vertices_round(const Mesh& mesh, const HalfEdges& edges,
+                                     std::span<const TrianglePair> pairs, int rings) {
   std::vector<uint32_t> vertices;
   for (const TrianglePair& pair : pairs) {
-    for (const size_t triangle : pair) vertices.insert(vertices.end(), &mesh.corners[3 * triangle], &mesh.corners[3 * triangle] + 3);
+    for (const size_t triangle : pair)
+      vertices.insert(vertices.end(), &mesh.corners[3 * triangle], &mesh.corners[3 * triangle] + 3);
   }
   for (int ring = 0;; ++ring) {
     std::ranges::sort(vertices);
     vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
     if (ring == rings) return vertices;
     for (size_t i = vertices.size(); i-- > 0;) {
-      for (const uint32_t corner : edges.vertex_corners[vertices[i]]) vertices.push_back(mesh.corners[next_corner(corner)]);
+      for (const uint32_t corner : edges.vertex_corners[vertices[i]])
+        vertices.push_back(mesh.corners[next_corner(corner)]);
     }
   }
 }
@@ -60,7 +66,8 @@ double untangle(Mesh& mesh, double most_move, Feedback& feedback) {
   if (pairs.empty()) return 0;
   const size_t at_first = pairs.size();
   const Box box = bounding_box(mesh.points);
-  const auto tether = static_cast<float>(std::min(most_move, most_share_of_diagonal * length(box.high - box.low)));
+  const auto tether =
+      static_cast<float>(std::min(most_move, most_share_of_diagonal * length(box.high - box.low)));
   const HalfEdges edges = half_edges(mesh);
   const Points before = std::exchange(mesh.points, mesh.points.clone());
   float furthest = 0;
@@ -76,13 +83,16 @@ double untangle(Mesh& mesh, double most_move, Feedback& feedback) {
     }
     pairs = find_crossings(mesh, {.flagged = has_moved});
   }
-  feedback.warn(fmt::format("The surface passed through itself in {} pair(s) of triangles. They were smoothed apart, by {:.2g} mm at most.",
-                            at_first, furthest));
+  feedback.warn(
+      fmt::format("The surface passed through itself in {} pair(s) of triangles. They were smoothed apart, "
+                  "by {:.2g} mm at most.",
+                  at_first, furthest));
   return furthest;
 }
 
 void require_no_crossings(const Mesh& mesh) {
-  if (const std::vector<TrianglePair> pairs = find_crossings(mesh); !pairs.empty()) refuse_crossings(mesh, pairs);
+  if (const std::vector<TrianglePair> pairs = find_crossings(mesh); !pairs.empty())
+    refuse_crossings(mesh, pairs);
 }
 
 }  // namespace kigata

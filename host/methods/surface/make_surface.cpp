@@ -47,7 +47,8 @@ Mesh mesh_thick_slices(Level level, const SurfaceRecipe& recipe, Job& job) {
 
 /// Whether the recipe simplifies, and does nothing before that which needs the whole mesh.
 bool can_simplify_in_passing(const Level& level, const SurfaceRecipe& recipe) {
-  return recipe.simplify && recipe.smoothing != SurfaceSmoothing::relax && !recipe.clean_up.changes_anything() &&
+  return recipe.simplify && recipe.smoothing != SurfaceSmoothing::relax &&
+         !recipe.clean_up.changes_anything() &&
          !(smooths_keeping_volume(level, recipe) && has_thick_slices(level.volume->geometry()));
 }
 
@@ -121,7 +122,8 @@ Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job&
   const auto* const level = std::get_if<Level>(&source);
   if (level != nullptr && can_simplify_in_passing(*level, recipe)) {
     const bool smooths = smooths_keeping_volume(*level, recipe);
-    Mesh mesh = simplified_surface(*level, smooths ? std::optional(recipe.smoothing_rounds) : std::nullopt, *recipe.simplify, job);
+    Mesh mesh = simplified_surface(*level, smooths ? std::optional(recipe.smoothing_rounds) : std::nullopt,
+                                   *recipe.simplify, job);
     mesh.space = recipe.space;
     return mesh;
   }

@@ -1,5 +1,6 @@
-// Where crossings are forbidden, each step keeps the surface free of them: extraction makes none, and smoothing,
-// simplifying and swelling each take back their own. The result is then searched once more, in full.
+// Where crossings are forbidden, each step keeps the surface free of them: extraction makes none, and
+// smoothing, simplifying and swelling each take back their own. The result is then searched once more, in
+// full.
 #include "host/methods/surface/simplified_surface.h"
 
 #include <algorithm>
@@ -16,21 +17,23 @@
 #include "host/methods/surface/smooth_stream.h"
 #include "host/methods/surface/surface_layers.h"
 #include "host/methods/walls/uncross.h"
-#include "kernels/core/parallel.h"
 #include "kernels/core/huge_pages.h"
+#include "kernels/core/parallel.h"
 
 namespace kigata {
 namespace {
 
 /// Returns how far the surface must swell to have its volume again, in millimetres.
-float smooth_into(WindowSimplifier& simplifier, const Level& level, int rounds, bool undoes_crossings, Job& job) {
+float smooth_into(WindowSimplifier& simplifier, const Level& level, int rounds, bool undoes_crossings,
+                  Job& job) {
   // A piece is the step in which a window fills, so it must be a small part of the least one.
   constexpr uint64_t bytes_per_piece_triangle = 2048;
   const Geometry& geometry = level.volume->geometry();
   const SmoothedTotals totals = smooth_stream(
       [&](const PieceSink& sink) { stream_surface(level, job, sink); }, geometry,
-      {rounds, undoes_crossings, std::min<uint64_t>(StreamSmoothing{}.piece_triangles / 2, job.memory / bytes_per_piece_triangle)}, job,
-      [&](MeshPiece piece) { simplifier.add(std::move(piece)); });
+      {rounds, undoes_crossings,
+       std::min<uint64_t>(StreamSmoothing{}.piece_triangles / 2, job.memory / bytes_per_piece_triangle)},
+      job, [&](MeshPiece piece) { simplifier.add(std::move(piece)); });
   const double missing = level.mask_volume.value_or(totals.before.volume) - totals.after.volume;
   const float most = voxel_smoothing(geometry, rounds).most_swell;
   return std::clamp(static_cast<float>(missing / totals.after.area), -most, most);
@@ -51,9 +54,11 @@ Points swollen(const Mesh& mesh, float distance) {
 
 }  // namespace
 
-Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds, const SimplifyGoal& goal, Job& job) {
+Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds, const SimplifyGoal& goal,
+                        Job& job) {
   const MemoryRecycling recycling;
   WindowSimplifier simplifier(goal, level.volume->geometry(), job);
+  simplifier.require_room_for(level);
   float swell = 0;
   if (smoothing_rounds) {
     swell = smooth_into(simplifier, level, *smoothing_rounds, goal.avoids_crossings, job);
@@ -63,11 +68,13 @@ Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds,
   Mesh mesh = simplifier.finish();
 
   const Feedback::Timer timer(job.feedback, "simplify");
-  const Points unswollen = swell != 0 ? std::exchange(mesh.points, swollen(mesh, swell)) : mesh.points.clone();
+  const Points unswollen =
+      swell != 0 ? std::exchange(mesh.points, swollen(mesh, swell)) : mesh.points.clone();
   separate_coincident_vertices(mesh);
   if (!goal.avoids_crossings) return mesh;
   if (const std::vector<TrianglePair> pairs = find_crossings(mesh); !pairs.empty()) {
-    if (undo_crossings(mesh, unswollen, pairs) > 0) untangle(mesh, goal.error.value_or(INFINITY) / 2, job.feedback);
+    if (undo_crossings(mesh, unswollen, pairs) > 0)
+      untangle(mesh, goal.error.value_or(INFINITY) / 2, job.feedback);
     separate_coincident_vertices(mesh);
     require_no_crossings(mesh);
   }

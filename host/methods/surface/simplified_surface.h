@@ -1,4 +1,5 @@
-// Extraction, smoothing and simplifying in one pass over the slices: the whole job, for most printable models.
+// Extraction, smoothing and simplifying in one pass over the slices: the whole job, for most printable
+// models.
 #pragma once
 
 #include <optional>
@@ -8,9 +9,10 @@
 
 namespace kigata {
 
-/// The level's surface, smoothed as by `smooth_voxel_surface` if there are `smoothing_rounds`, and simplified as
-/// by `simplify`. The raw surface need not fit in the job's memory. Its `space` is not yet set. Throws InputError
-/// if the surface is empty, or the result does not fit.
-Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds, const SimplifyGoal& goal, Job& job);
+/// The level's surface, smoothed as by `smooth_voxel_surface` if there are `smoothing_rounds`, and simplified
+/// as by `simplify`. The raw surface need not fit in the job's memory. Its `space` is not yet set. Throws
+/// InputError if the surface is empty, or the result does not fit.
+Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds, const SimplifyGoal& goal,
+                        Job& job);
 
 }  // namespace kigata

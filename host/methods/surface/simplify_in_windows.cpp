@@ -1,9 +1,9 @@
-// A window is what is left of the surface so far, and the next raw pieces. It is thinned out as if it were the
-// whole surface. That cannot go too far: the rest will only add triangles, and so raise the final threshold.
-// Thinning skips the slabs that it has done, so the time is proportional to the raw triangles.
+// A window is what is left of the surface so far, and the next raw pieces. It is thinned out as if it were
+// the whole surface. That cannot go too far: the rest will only add triangles, and so raise the final
+// threshold. Thinning skips the slabs that it has done, so the time is proportional to the raw triangles.
 //
-// A bound on the error is a bound against the raw surface, so under one a window is finished at once and never
-// touched again. Its top layers then stay raw, and windows are made as large as the memory allows.
+// A bound on the error is a bound against the raw surface, so under one a window is finished at once and
+// never touched again. Its top layers then stay raw, and windows are made as large as the memory allows.
 #include "host/methods/surface/simplify_in_windows.h"
 
 #include <algorithm>
@@ -17,6 +17,7 @@
 #include "host/methods/simplify/simplify.h"
 #include "host/methods/simplify/thin_out.h"
 #include "host/methods/surface/surface_layers.h"
+#include "host/methods/surface/triangle_estimate.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -42,8 +43,9 @@ constexpr double front_slices = 3;
 WindowSimplifier::WindowSimplifier(const SimplifyGoal& goal, const Geometry& geometry, Job& job)
     : goal_(goal),
       job_(job),
-      capacity_(std::min(job.memory / 2 / (goal.error ? bytes_per_bounded_triangle : bytes_per_window_triangle),
-                         max_triangles_in_memory)) {
+      capacity_(
+          std::min(job.memory / 2 / (goal.error ? bytes_per_bounded_triangle : bytes_per_window_triangle),
+                   max_triangles_in_memory)) {
   const Vec3d normal = normalized(cross(geometry.column_step, geometry.row_step));
   const Vec3d sweep = dot(normal, geometry.mean_slice_step()) < 0 ? -normal : normal;
   sweep_ = sweep.as<float>();
@@ -53,13 +55,15 @@ WindowSimplifier::WindowSimplifier(const SimplifyGoal& goal, const Geometry& geo
   }
 }
 
-void WindowSimplifier::require_room_for(uint64_t raw_triangles) const {
-  if (raw_triangles > capacity_ && goal_.triangles > capacity_ / 2) refuse(std::min<uint64_t>(goal_.triangles, raw_triangles));
+void WindowSimplifier::require_room_for(const Level& level) const {
+  if (goal_.triangles > capacity_ / 2 && surely_exceeds(level, capacity_))
+    refuse(std::min(goal_.triangles, capacity_));
 }
 
 void WindowSimplifier::refuse(uint64_t triangles) const {
   throw InputError(
-      "the simplified surface has {} triangles or more, and {} of memory has room for {}. Raise --memory, simplify "
+      "the simplified surface has {} triangles or more, and {} of memory has room for {}. Raise --memory, "
+      "simplify "
       "further, or drop specks with --keep-largest --fill-cavities.",
       triangles, describe_byte_count(job_.memory), capacity_ / 2);
 }
@@ -67,8 +71,10 @@ void WindowSimplifier::refuse(uint64_t triangles) const {
 void WindowSimplifier::add(MeshPiece piece) {
   const size_t triangles = piece.mesh.triangle_count();
   triangles_seen_ += triangles;
-  require_room_for(triangles_seen_);
-  if (raw_triangles_ > 0 && (is_due() || kept_triangles_ + raw_triangles_ + triangles > capacity_)) reduce_window();
+  if (goal_.triangles > capacity_ / 2 && triangles_seen_ > capacity_)
+    refuse(std::min(goal_.triangles, capacity_));
+  if (raw_triangles_ > 0 && (is_due() || kept_triangles_ + raw_triangles_ + triangles > capacity_))
+    reduce_window();
   raw_triangles_ += triangles;
   pieces_.push_back(std::move(piece));
 }
@@ -89,11 +95,13 @@ MeshPiece WindowSimplifier::take_window() {
 HostBuffer<uint8_t> WindowSimplifier::locks_for(const MeshPiece& window) const {
   const Points& points = window.mesh.points;
   const auto height = [&](size_t vertex) { return dot(points[vertex], sweep_); };
-  const float top = parallel_reduce(points.size(), -INFINITY, height, [](float a, float b) { return std::max(a, b); });
+  const float top =
+      parallel_reduce(points.size(), -INFINITY, height, [](float a, float b) { return std::max(a, b); });
   HostBuffer<uint8_t> is_locked(points.size());
   parallel_for(points.size(), [&](size_t vertex) {
     const bool is_final = goal_.error && vertex < kept_vertices_;
-    const bool is_at_front = vertex >= window.own_vertices() || (goal_.avoids_crossings && height(vertex) > top - front_depth_);
+    const bool is_at_front =
+        vertex >= window.own_vertices() || (goal_.avoids_crossings && height(vertex) > top - front_depth_);
     is_locked[vertex] = is_final || is_at_front ? 1 : 0;
   });
   return is_locked;

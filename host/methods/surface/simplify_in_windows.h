@@ -8,17 +8,19 @@
 #include "host/geometry/mesh/mesh_stream.h"
 #include "host/geometry/volume/geometry.h"
 #include "host/methods/simplify/goal.h"
+#include "host/methods/surface/level.h"
 
 namespace kigata {
 
 /// Takes the pieces of a closed surface, which end at slices of `geometry` and have no crossings if the goal
-/// forbids them. It works in half the job's memory. The result depends on the memory only where that is short.
+/// forbids them. It works in half the job's memory. The result depends on the memory only where that is
+/// short.
 class WindowSimplifier {
  public:
   WindowSimplifier(const SimplifyGoal& goal, const Geometry& geometry, Job& job);
 
-  /// Throws InputError if a surface of at least this many raw triangles is known not to fit.
-  void require_room_for(uint64_t raw_triangles) const;
+  /// Throws InputError if a sample of the level's slices shows that the result will not fit.
+  void require_room_for(const Level& level) const;
 
   /// Throws InputError if what must be kept does not fit.
   void add(MeshPiece piece);
@@ -35,14 +37,15 @@ class WindowSimplifier {
 
   SimplifyGoal goal_;
   Job& job_;
-  Vec3f sweep_;       ///< The slices' unit normal, towards the later ones.
-  float front_depth_ = 0;  ///< How far below a window's top, in millimetres, vertices wait for the next window.
-  size_t capacity_;   ///< The most triangles in a window.
+  Vec3f sweep_;  ///< The slices' unit normal, towards the later ones.
+  float front_depth_ =
+      0;             ///< How far below a window's top, in millimetres, vertices wait for the next window.
+  size_t capacity_;  ///< The most triangles in a window.
 
   std::vector<MeshPiece> pieces_;  ///< What the last window left, and the raw pieces since.
   size_t kept_triangles_ = 0;      ///< In the first of those.
   size_t kept_vertices_ = 0;
-  size_t raw_triangles_ = 0;       ///< In the rest.
+  size_t raw_triangles_ = 0;  ///< In the rest.
   uint64_t triangles_seen_ = 0;
 };
 

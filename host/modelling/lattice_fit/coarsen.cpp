@@ -176,7 +176,8 @@ MarkedMesh coarsen(const MarkedMesh& marked, size_t vertices, CollapseError erro
   for (size_t before = SIZE_MAX; used - keeper.collapses() > vertices && keeper.collapses() != before;) {
     before = keeper.collapses();
     const size_t excess = (used - before - vertices) * (linked.defects.is_closed() ? 2 : 1);
-    triangles = collapse_edges(mesh, keeper, {.triangles = triangles - std::min(excess, triangles)}, feedback);
+    triangles =
+        collapse_edges(mesh, keeper, {.triangles = triangles - std::min(excess, triangles)}, feedback);
   }
   return keeper.remains(mesh, marked);
 }

@@ -32,8 +32,7 @@ Vec3f midpoint(const CollapseMesh& mesh, uint32_t edge) {
 
 }  // namespace
 
-RoundedMetric::RoundedMetric(const CollapseMesh& mesh, std::span<const float> weights,
-                             float evenness)
+RoundedMetric::RoundedMetric(const CollapseMesh& mesh, std::span<const float> weights, float evenness)
     : flat_(mesh, {weights}), evenness_(evenness) {
   for (uint32_t i = 0; i < mesh.vertex_count(); ++i) of_vertex_.push_back({{}, mesh.position(i)});
   for (uint32_t edge = 0; edge < mesh.corner_count(); ++edge) {

@@ -32,7 +32,7 @@ OptionTable<SimplifyOptions> simplify_options() {
       .add(&SimplifyOptions::error,
            {"error", "MM", "Simplify, but move the surface no further than this", 1e-9, 1e6})
       .add(&SimplifyOptions::no_crossings,
-           {"no_crossings", "", "Simplify without making any triangle pass through another; slower"});
+           {"no_crossings", "", "Guarantee that no triangle of the result passes through another"});
 }
 
 Plane plane_from(std::span<const double> numbers) {
