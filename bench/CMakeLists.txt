@@ -6,5 +6,5 @@ file(GLOB_RECURSE sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPEN
 add_executable(benchmarks EXCLUDE_FROM_ALL ${sources})
 target_include_directories(benchmarks PRIVATE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(benchmarks PRIVATE kigata_limbs kigata_modelling benchmark::benchmark Eigen3::Eigen import::meshoptimizer
-                                         import::nanoflann import::opensubdiv import::openvdb OpenMP::OpenMP_CXX)
+                                         import::highway import::nanoflann import::opensubdiv import::openvdb OpenMP::OpenMP_CXX)
 add_dependencies(benchmarks kigata_modules)

@@ -27,6 +27,8 @@ TABLES = {
     "extract": surface.extraction,
     "process": surface.whole_process,
     "dicom": surface.dicom_to_stl,
+    "decode": surface.decoding,
+    "pieces": surface.choosing_pieces,
     "tiff": tiff.stack_to_mesh,
     "large": large.streaming,
     "segment": segment.against_simpleitk,

@@ -1,11 +1,14 @@
 """The benchmarks' volumes, made once and kept in build/data."""
 
+import gzip
 import os
 import subprocess
 from pathlib import Path
 
+import imagecodecs
 import nibabel
 import numpy as np
+import pydicom
 from numpy.typing import NDArray
 from scipy import ndimage
 
@@ -66,4 +69,30 @@ def volumes() -> list[tuple[str, Path, float]]:
             run_kigata("convert", folder, "-o", path)
             nibabel.Nifti1Image(*load(path)).to_filename(path)  # In Hounsfield units, which VTK would not apply.
         found.append(("skull phantom, 512 x 512 x 140", path, PHANTOM_ISO))
+    return found
+
+
+def write_as_jpeg_ls(series: Path, folder: Path) -> None:
+    folder.mkdir()
+    for path in series.iterdir():
+        image = pydicom.dcmread(path)
+        image.PixelData = pydicom.encaps.encapsulate(
+            [bytes(imagecodecs.jpegls_encode(image.pixel_array.view(np.uint16)))]
+        )
+        image["PixelData"].VR = "OB"
+        image.file_meta.TransferSyntaxUID = pydicom.uid.JPEGLSLossless
+        image.save_as(folder / path.name)
+
+
+def compressed_volumes() -> list[tuple[str, Path, float]]:
+    """The same volumes as they are often stored, with their names and iso values."""
+    path = SCRATCH / "head_fine.nii.gz"
+    if not path.exists():
+        path.write_bytes(gzip.compress(fine_head().read_bytes(), compresslevel=1))
+    found = [("head CT as `.nii.gz`", path, BONE)]
+    if series := phantom_dicom():
+        folder = SCRATCH / "phantom_jpeg_ls"
+        if not folder.exists():
+            write_as_jpeg_ls(series, folder)
+        found.append(("skull phantom as JPEG-LS DICOM", folder, PHANTOM_ISO))
     return found

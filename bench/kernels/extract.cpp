@@ -1,3 +1,5 @@
+#include <hwy/targets.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -25,6 +27,14 @@ void extract(benchmark::State& state, const Backend& backend) {
   }
 }
 
+/// On a CPU without AVX-512 this is the same as `extract`.
+void extract_without_avx512(benchmark::State& state) {
+  hwy::DisableTargets(HWY_AVX2 - 1);  // Better targets have lower bits.
+  state.SetLabel(cpu_vector_target());
+  extract(state, cpu_backend());
+  hwy::DisableTargets(0);
+}
+
 /// What no polygonizer can beat: read each voxel once, and fill a fresh buffer as large as the mesh.
 void memory_floor(benchmark::State& state) {
   constexpr size_t step = huge_page_bytes / sizeof(uint64_t);
@@ -43,6 +53,7 @@ void memory_floor(benchmark::State& state) {
 }
 
 BENCHMARK_CAPTURE(extract, tuned, cpu_backend())->Apply(one_run_each);
+BENCHMARK(extract_without_avx512)->Name("extract/narrow")->Apply(one_run_each);
 BENCHMARK_CAPTURE(extract, portable, portable_cpu_backend())->Apply(one_run_each);
 BENCHMARK(memory_floor)->Name("extract/floor")->Apply(one_run_each);
 

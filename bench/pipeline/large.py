@@ -24,24 +24,19 @@ def write_tiled_head(path: Path, slices: int) -> None:
 
 def streaming() -> None:
     rows = []
-    baseline = 0.0
+    baselines: dict[str, float] = {}
     volume, mesh = SCRATCH / "large.nrrd", SCRATCH / "large.ply"
     for slices in (205, 2048):
         write_tiled_head(volume, slices)
-        run = best_run("surface", volume, f"--iso={inputs.BONE}", "--memory", f"{BUDGET_MIB}M", output=mesh, repeats=3)
-        per_voxel = 1e6 * run.ms / (SIDE * SIDE * slices)
-        baseline = baseline or per_voxel
-        peak = run.peak_bytes / MIB
-        speed = (f"{run.ms / 1000:.2f}", f"{per_voxel:.2f}", f"{per_voxel / baseline:.2f}")
-        rows.append(
-            (
-                f"{SIDE} x {SIDE} x {slices}",
-                f"{run.report['triangles']:,}",
-                *speed,
-                f"{peak:.0f}",
-                f"{peak / BUDGET_MIB:.2f}",
-            )
-        )
+        for option in ("", "--fill-cavities"):
+            options = (f"--iso={inputs.BONE}", *option.split(), "--memory", f"{BUDGET_MIB}M")
+            run = best_run("surface", volume, *options, output=mesh, repeats=3)
+            per_voxel = 1e6 * run.ms / (SIDE * SIDE * slices)
+            growth = per_voxel / baselines.setdefault(option, per_voxel)
+            peak = run.peak_bytes / MIB
+            speed = (f"{run.ms / 1000:.2f}", f"{per_voxel:.2f}", f"{growth:.2f}")
+            name = f"{SIDE} x {SIDE} x {slices}" + (f", `{option}`" if option else "")
+            rows.append((name, f"{run.report['triangles']:,}", *speed, f"{peak:.0f}", f"{peak / BUDGET_MIB:.2f}"))
     volume.unlink()
     mesh.unlink()
     print_table(("int16 to PLY", "triangles", "s", "ns a voxel", "/ the smaller", "peak MiB", "peak / budget"), rows)

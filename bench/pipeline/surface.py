@@ -16,6 +16,11 @@ def extraction() -> None:
         peers = run_vtk("extract", path, iso)
         results = [
             ("**Kigata**", ours["tuned"]["real_time"], ours["tuned"]["triangles"]),
+            (
+                f"**Kigata**, held to {ours['narrow']['label']}",
+                ours["narrow"]["real_time"],
+                ours["narrow"]["triangles"],
+            ),
             ("Kigata's portable kernel", ours["portable"]["real_time"], ours["portable"]["triangles"]),
             *((f"{peer['name']} flying edges", peer["ms"], peer["triangles"]) for peer in peers),
             (
@@ -56,3 +61,25 @@ def dicom_to_stl() -> None:
             _, cells = file_to_file("dicom_to_stl", folder, inputs.PHANTOM_ISO, SCRATCH / "out.stl", threads)
             rows.append(("skull phantom, 140 files", *cells))
         print_table(("DICOM to STL", *FILE_HEADS), rows)
+
+
+def decoding() -> None:
+    rows = []
+    for name, path, iso in inputs.compressed_volumes():
+        runs = run_benchmarks("decode", path, iso, repeats=FILE_REPEATS)
+        alone, meshing, both = (runs[key]["real_time"] for key in ("alone", "meshing", "both"))
+        hidden = (alone + meshing - both) / min(alone, meshing)
+        rows.append((name, f"{alone:.0f}", f"{meshing:.0f}", f"{both:.0f}", f"{hidden:.0%}"))
+    print_table(("volume", "decoding ms", "meshing ms", "both ms", "overlap"), rows)
+
+
+def choosing_pieces() -> None:
+    rows = []
+    choices = (["--keep-largest", "--fill-cavities"], ["--drop-below", "0.05"])
+    for name, path, _ in (inputs.volumes()[0], *inputs.compressed_volumes()):
+        runs = [
+            best_run("surface", path, "--iso=bone", *choice, output=SCRATCH / "out.ply", repeats=FILE_REPEATS)
+            for choice in ([], *choices)
+        ]
+        rows.append((name, *(f"{run.ms:.0f} ms, {run.peak_bytes / MIB:.0f} MiB" for run in runs)))
+    print_table(("to PLY", "every piece", *(f"`{' '.join(choice)}`" for choice in choices)), rows)

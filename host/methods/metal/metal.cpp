@@ -11,13 +11,14 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
-#include <limits>
+#include <span>
 #include <string>
 #include <utility>
 
 #include "host/methods/masks/components.h"
 #include "host/methods/masks/masks.h"
 #include "kernels/core/parallel.h"
+#include "kernels/polygonize/vector_loops.h"
 
 namespace kigata {
 namespace {
@@ -42,16 +43,18 @@ constexpr double probe_pitch_mm = 2;
 /// Pieces that come within twice this of each other are reported as one object.
 constexpr double joining_radius_mm = 3;
 
-/// Whether any of the stored values might be at least `above_bone_hounsfield`.
-template <class T>
-bool might_be_dense(const T* row, uint32_t count, Rescale rescale) {
-  T extreme = rescale.slope > 0 ? std::numeric_limits<T>::lowest() : std::numeric_limits<T>::max();
-  if (rescale.slope > 0) {
-    for (uint32_t i = 0; i < count; ++i) extreme = std::max(extreme, row[i]);
-  } else {
-    for (uint32_t i = 0; i < count; ++i) extreme = std::min(extreme, row[i]);
+/// Sets a bit for each voxel of a row that might be at least `above_bone_hounsfield`, and returns whether any
+/// is. `words` is as long as a row of the polygonizer's signs.
+bool mark_dense(const std::byte* row, const VolumeHeader& header, std::span<uint64_t> words) {
+  const GridSize size{header.geometry.size.x, 1, 1};
+  // A unit to spare, so that rounding loses no voxel.
+  polygonize::classify_slice(row, header.type, size, header.rescale.stored(above_bone_hounsfield - 1),
+                             words.data());
+  if (header.rescale.slope < 0) {
+    for (uint64_t& word : words) word = ~word;
+    words.back() &= (uint64_t{1} << size.x % 64) - 1;
   }
-  return rescale.real(extreme) >= above_bone_hounsfield;
+  return std::ranges::any_of(words, [](uint64_t word) { return word != 0; });
 }
 
 void append_voxel(Runs& runs, Run voxel) {
@@ -92,8 +95,9 @@ MetalSearch::MetalSearch(VolumeHeader header) : header_(std::move(header)) {}
 template <class T>
 MetalSearch::Levels MetalSearch::search_slice(const T* voxels, uint32_t slice) const {
   const GridSize size = header_.geometry.size;
+  std::vector<uint64_t> marks(polygonize::SignLayout(size).row_words);
   const auto is_suspect = [&](uint32_t row) {
-    return might_be_dense(voxels + size_t{row} * size.x, size.x, header_.rescale);
+    return mark_dense(reinterpret_cast<const std::byte*>(voxels + size_t{row} * size.x), header_, marks);
   };
   const auto pitch = static_cast<uint32_t>(
       std::clamp<double>(probe_pitch_mm / length(header_.geometry.row_step), 1, size.y));
@@ -104,6 +108,7 @@ MetalSearch::Levels MetalSearch::search_slice(const T* voxels, uint32_t slice) c
   for (uint32_t row = 0; probe < size.y && row < size.y; ++row) {
     if (!is_suspect(row)) continue;
     for (uint32_t column = 0; column < size.x; ++column) {
+      if ((marks[column / 64] >> column % 64 & 1) == 0) continue;
       const double stored = voxels[size_t{row} * size.x + column];
       const double value = header_.rescale.real(stored);
       if (!(value >= above_bone_hounsfield) || (header_.padding && header_.padding->contains(stored)))

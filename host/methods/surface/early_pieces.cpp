@@ -89,7 +89,7 @@ uint32_t measure_streamed_shells(const Level& level, const VoxelComponents& foun
   uint32_t nearest = Shell::none;
   std::vector<uint32_t> components;  // Of the vertices, from the current piece's first.
   uint32_t next_layer = 0;
-  stream_surface(level, job, [&](const MeshPiece& piece) {
+  surface_stream(level, job)([&](const MeshPiece& piece) {
     const Mesh& mesh = piece.mesh;
     while (components.size() < mesh.points.size())
       append_vertex_components(found, geometry.size, next_layer++, components);

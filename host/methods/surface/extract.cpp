@@ -37,10 +37,16 @@ InputError too_intricate(uint64_t memory) {
       describe_byte_count(memory));
 }
 
+enum class Measuring : uint8_t { no, yes };
+
 class SlabMesher {
  public:
-  SlabMesher(const Level& level, Job& job, const PieceSink& sink)
-      : level_(level), job_(job), sink_(sink), margin_(vertex_margin(level.volume->geometry())) {}
+  SlabMesher(const Level& level, Measuring measuring, Job& job, const PieceSink& sink)
+      : level_(level),
+        measuring_(measuring),
+        job_(job),
+        sink_(sink),
+        margin_(vertex_margin(level.volume->geometry())) {}
 
   const SurfaceTotals& totals() const { return totals_; }
 
@@ -82,11 +88,13 @@ class SlabMesher {
     const DeviceSurface surface =
         backend.extract_surface(field_of(level_, slab, margin_, backend), most_triangles);
     MeshPiece piece{download(backend, surface.mesh), surface.shared_vertices};
+    if (measuring_ == Measuring::no) return {std::move(piece), Measures{}};
     const Feedback::Timer timer(job_.feedback, "measure");
     return {std::move(piece), backend.measure(surface.mesh, level_.volume->geometry().slice_origins[0])};
   }
 
   const Level& level_;
+  Measuring measuring_;
   Job& job_;
   const PieceSink& sink_;
   float margin_;
@@ -106,8 +114,9 @@ Slab whole_volume(const Level& level, Job& job) {
 }
 
 /// No piece spans more than `most_layers` of cells.
-SurfaceTotals stream_in_pieces(const Level& level, uint32_t most_layers, Job& job, const PieceSink& sink) {
-  SlabMesher mesher(level, job, sink);
+SurfaceTotals stream_in_pieces(const Level& level, uint32_t most_layers, Measuring measuring, Job& job,
+                               const PieceSink& sink) {
+  SlabMesher mesher(level, measuring, job, sink);
   for_each_slab(*level.volume, SlabOverlap::one_slice, job, "Meshing", [&](const Slab& slab) {
     for (uint32_t first = 0; first == 0 || first + 1 < slab.count; first += most_layers)
       mesher.add(slab.part(first, std::min(most_layers + 1, slab.count - first)));
@@ -124,14 +133,21 @@ Mesh collect_surface(const Level& level, Job& job) {
     check_slices_fit(header, job.memory);
     if (surely_exceeds(level, limit)) check_mesh_fits(limit + 1, job.memory);
   }
-  return collect([&](const PieceSink& sink) { stream_in_pieces(level, max_grid_side, job, sink); },
-                 job.memory);
+  return collect(
+      [&](const PieceSink& sink) { stream_in_pieces(level, max_grid_side, Measuring::no, job, sink); },
+      job.memory);
 }
 
 }  // namespace
 
 SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink) {
-  return stream_in_pieces(level, ample_slices(level.volume->header()), job, sink);
+  return stream_in_pieces(level, ample_slices(level.volume->header()), Measuring::yes, job, sink);
+}
+
+MeshStream surface_stream(Level level, Job& job) {
+  return [level = std::move(level), &job](const PieceSink& sink) {
+    stream_in_pieces(level, ample_slices(level.volume->header()), Measuring::no, job, sink);
+  };
 }
 
 Mesh extract_surface(const Level& level, WholeSurfaceOptions options, Job& job) {

@@ -18,6 +18,9 @@ struct SurfaceTotals {
 /// surface. Throws InputError for an empty surface.
 SurfaceTotals stream_surface(const Level& level, Job& job, const PieceSink& sink);
 
+/// The same pieces, in less time because they are not measured. `job` must outlive the stream.
+MeshStream surface_stream(Level level, Job& job);
+
 /// What needs the whole volume at once.
 struct WholeSurfaceOptions {
   bool polygons = false;  ///< Also give the native faces of three to seven sides.

@@ -226,7 +226,7 @@ SmoothedTotals smooth_stream(const MeshStream& surface, const Geometry& geometry
 
 SurfaceTotals stream_smooth_surface(const Level& level, int rounds, Job& job, const PieceSink& sink) {
   const Geometry& geometry = level.volume->geometry();
-  const MeshStream surface = [&](const PieceSink& raw) { stream_surface(level, job, raw); };
+  const MeshStream surface = surface_stream(level, job);
   StreamSmoothing how{.rounds = rounds};
   how.piece_triangles = std::min(how.piece_triangles, job.memory / 8 / window_bytes_per_triangle);
 

@@ -107,8 +107,10 @@ SurfaceSource choose_surface_source(VolumePtr volume, const SurfaceRecipe& recip
     job.feedback.warn(
         "This is a label map, so --iso=auto took all its labels as one solid. --label all keeps them apart.");
   }
-  // Choosing pieces takes a pass of its own.
-  if (recipe.clean_up.pieces.changes_anything() && !recipe.clean_up.crop)
+  // Choosing pieces takes a pass of its own, and smoothing a stream takes several.
+  const bool rereads =
+      recipe.clean_up.pieces.changes_anything() || recipe.smoothing == SurfaceSmoothing::keep_volume;
+  if (rereads && !recipe.clean_up.crop)
     values.volume = decoded_once_if_it_fits(std::move(values.volume), job);
   if (recipe.no_table) values.volume = patient_alone(values, job);
   return reworked(
