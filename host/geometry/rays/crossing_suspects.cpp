@@ -38,21 +38,21 @@ class FacedDirections {
   }
 
   /// The entries for the normals of four triangles. One without area gets an entry that faces no way.
-  static Int4 entries_of(const FourTriangles& corners, Float4 signs) {
+  static Int4 entries_of(const FourTriangles& corners) {
     const auto side_to = [&](size_t corner) {
       return Vec3<Float4>{corners[corner][0] - corners[0][0], corners[corner][1] - corners[0][1],
                           corners[corner][2] - corners[0][2]};
     };
     const Vec3<Float4> normal = cross(side_to(1), side_to(2));
     const auto magnitude = [](Float4 value) { return lane_max(value, -value); };
-    const Float4 scale = signs * half / (magnitude(normal.x) + magnitude(normal.y) + magnitude(normal.z));
+    const Float4 scale = half / (magnitude(normal.x) + magnitude(normal.y) + magnitude(normal.z));
     const Float4 x = normal.x * scale + (half + 0.5F);
     const Float4 y = normal.y * scale + (half + 0.5F);
     const Int4 is_valid = (x >= 0) & (x < side) & (y >= 0) & (y < side);
     const auto step = [&](Float4 value) {
       return __builtin_convertvector(is_valid ? value : Float4{}, Int4);
     };
-    return (is_valid & (normal.z * scale < 0) & side * side) + step(y) * side + step(x);
+    return (is_valid & (normal.z < 0) & side * side) + step(y) * side + step(x);
   }
 
   uint32_t operator[](int32_t entry) const { return table_[static_cast<size_t>(entry)]; }
@@ -160,7 +160,7 @@ HostBuffer<uint32_t> triangles_near_flagged(const Mesh& mesh, std::span<const ui
 }
 
 HostBuffer<uint32_t> triangles_in_folds(const Mesh& mesh, std::span<const uint32_t> triangles,
-                                        size_t reversed_count) {
+                                        std::span<const uint8_t> is_two_sided) {
   if (triangles.empty()) return {};
   static const FacedDirections faced_directions;
   PlacedTriangles placed(mesh, triangles, fine_grid(mesh, triangles, triangles.size()));
@@ -168,13 +168,12 @@ HostBuffer<uint32_t> triangles_in_folds(const Mesh& mesh, std::span<const uint32
   parallel_blocks(triangles.size(), [&](size_t, size_t begin, size_t end) {
     std::array<Int4, parallel_block_size / 4> entries;
     placed.place(begin, end, [&](size_t first, const FourTriangles& corners) {
-      const Int4 is_reversed =
-          Int4{0, 1, 2, 3} + static_cast<int32_t>(first) < static_cast<int32_t>(reversed_count);
-      entries[(first - begin) / 4] =
-          FacedDirections::entries_of(corners, is_reversed ? Float4{} - 1 : Float4{} + 1);
+      entries[(first - begin) / 4] = FacedDirections::entries_of(corners);
     });
-    for (size_t i = 0; i < end - begin; ++i)
-      cells.keep_only(begin + i, faced_directions[entries[i / 4][i % 4]]);
+    for (size_t i = 0; i < end - begin; ++i) {
+      const bool faces_one_way = is_two_sided.empty() || is_two_sided[triangles[begin + i]] == 0;
+      cells.keep_only(begin + i, faces_one_way ? faced_directions[entries[i / 4][i % 4]] : 0);
+    }
   });
   return cells.touching_cleared();
 }

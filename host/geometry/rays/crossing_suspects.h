@@ -2,7 +2,6 @@
 // the triangles that it is given.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <span>
 
@@ -16,9 +15,9 @@ HostBuffer<uint32_t> triangles_near_flagged(const Mesh& mesh, std::span<const ui
                                             std::span<const uint8_t> flagged);
 
 /// Those of `triangles` that lie where they do not all face one way: at folds, sharp edges and thin gaps or
-/// walls. Two whose boxes touch are always kept if their normals are more than 130 degrees apart. The first
-/// `reversed_count` are taken to face the other way.
+/// walls. Two whose boxes touch are always kept if their normals are more than 130 degrees apart. Unless
+/// `is_two_sided` is empty it has a flag for each triangle of the mesh, and a flagged one faces no way.
 HostBuffer<uint32_t> triangles_in_folds(const Mesh& mesh, std::span<const uint32_t> triangles,
-                                        size_t reversed_count = 0);
+                                        std::span<const uint8_t> is_two_sided = {});
 
 }  // namespace kigata

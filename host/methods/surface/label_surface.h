@@ -13,13 +13,14 @@ namespace kigata {
 
 struct LabelSmoothing {
   int rounds = SmoothingOptions{}.rounds;
-  CrossingSearch crossings = CrossingSearch::near_seams;
+  CrossingSearch crossings = CrossingSearch::in_folds;
 };
 
-/// The walls round `labels`, which are not empty and do not overlap. With `smoothing`, they lose their
-/// terraces, and enclose `volumes`, in cubic millimetres. Throws InputError if they exceed the job's memory.
-Walls walls_round(std::vector<const Runs*> labels, const Geometry& geometry, std::span<const double> volumes,
-                  std::optional<LabelSmoothing> smoothing, Job& job);
+/// A part for each of `labels`, which are not empty and do not overlap, named by `parts`. They share their
+/// walls. With `smoothing`, they lose their terraces, and enclose `volumes`, in cubic millimetres. Throws
+/// InputError if they exceed the job's memory.
+Mesh solids_of(std::vector<const Runs*> labels, std::vector<Part> parts, const Geometry& geometry,
+               std::span<const double> volumes, std::optional<LabelSmoothing> smoothing, Job& job);
 
 /// The same for one smooth solid, as a mesh without parts.
 Mesh smooth_solid_of(const Runs& voxels, const Geometry& geometry, double volume, LabelSmoothing smoothing,

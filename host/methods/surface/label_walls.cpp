@@ -1,320 +1,317 @@
-// A cell with two labels gets the triangles of the ordinary polygonizer, with the higher label as the inside.
-// A cell with more is built from its faces, much as in Wu and Sullivan, "Multiple material marching cubes
-// algorithm". Each face gets segments that part its labels, and each connected set of segments is joined to
-// an apex within the cell. The segments depend only on the face's own four voxels, and on a face with two
-// labels they are the polygonizer's, so neighbouring cells always agree.
+// A first pass lists the cells that have walls, and counts their vertices and triangles. A second writes them
+// straight to their places in the mesh. A cell makes the vertices on the three edges and the three faces that
+// meet in its last corner, so its other vertices are there already when its turn comes.
+//
+// The grid is padded with background all round. Layer z of cells lies between the slices z - 1 and z.
 #include "host/methods/surface/label_walls.h"
 
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <bit>
 #include <cstring>
 #include <utility>
 #include <vector>
 
 #include "host/base/feedback/errors.h"
+#include "host/methods/surface/label_cells.h"
 #include "kernels/core/parallel.h"
-#include "kernels/polygonize/cell_table.h"
 
 namespace kigata {
 namespace {
 
-/// The labels at a cell's corners, numbered as in cell_table.h.
-using CellLabels = std::array<uint16_t, 8>;
+/// Where a cell's own vertices can be: on its last edges along x, y and z, and on its last faces.
+constexpr std::array<CellPlace, 6> own_places{25, 23, 17, 14, 16, 22};
 
-/// A place in a cell, in halves of its sides.
-using HalfSteps = Vec3<uint32_t>;
-
-constexpr HalfSteps midway(uint32_t corner, uint32_t other) {
-  const auto place = [](uint32_t c) { return HalfSteps{c & 1U, c >> 1 & 1U, c >> 2}; };
-  return place(corner) + place(other);
-}
-
-/// For each case of the polygonizer, the places of its triangles' corners.
-std::vector<std::vector<HalfSteps>> two_label_cases() {
-  using namespace polygonize;
-  std::vector<std::vector<HalfSteps>> cases(cell_cases);
-  for (uint32_t cell_case = 0; cell_case < cell_cases; ++cell_case) {
-    const CellTriangles& cell = triangle_table(false)[cell_case];
-    for (uint32_t i = 0; i < cell.corner_count; ++i) {
-      for (uint32_t edge = 0; edge < cell_edges; ++edge) {
-        const CursorOffset offset = cursor_of(cell_case, edge);
-        if (is_boundary_pair(cell_case, edge) && offset.cursor == cell.cursor[i] &&
-            offset.ahead == cell.ahead[i])
-          cases[cell_case].push_back(midway(edge_start(edge), edge_end(edge)));
-      }
-    }
-  }
-  return cases;
-}
-
-/// A line on a cell's face, with the labels to its left and right as seen from outside the cell.
-struct FaceSegment {
-  HalfSteps from, to;
-  uint16_t left, right;
-  bool ends_in_centre = false;  ///< Of the face, where three or four labels meet.
+struct WallCell {
+  uint32_t column, row;
+  Sides sides;        ///< Only if it has two labels,
+  uint8_t cell_case;  ///< and else this is 0.
+  uint8_t own;        ///< A bit for each of `own_places` that has a vertex.
+  uint8_t triangle_count, apex_count;
 };
 
-/// `corners` run anticlockwise as seen from outside. Side i runs from corner i to the next.
-void add_face_segments(const CellLabels& cell, const std::array<uint32_t, 4>& corners,
-                       std::vector<FaceSegment>& segments) {
-  const auto label = [&](uint32_t i) { return cell[corners[i % 4]]; };
-  const auto middle_of_side = [&](uint32_t i) { return midway(corners[i % 4], corners[(i + 1) % 4]); };
-  const auto add = [&](uint32_t side, HalfSteps to, bool ends_in_centre) {
-    segments.push_back({middle_of_side(side), to, label(side), label(side + 1), ends_in_centre});
-  };
-  std::array<uint32_t, 4> parted{};
-  size_t count = 0;
-  for (uint32_t side = 0; side < 4; ++side) {
-    if (label(side) != label(side + 1)) parted[count++] = side;
-  }
-  if (count == 2) {
-    add(parted[0], middle_of_side(parted[1]), false);
-  } else if (count == 4 && (label(0) == label(2) || label(1) == label(3))) {
-    // One diagonal's label goes through, the lower if both could. The other two corners are cut off.
-    const bool joins_first = label(0) == label(2) && (label(1) != label(3) || label(0) < label(1));
-    for (uint32_t side = joins_first ? 0 : 1; side < 4; side += 2) add(side, middle_of_side(side + 1), false);
-  } else {
-    for (const uint32_t side : std::span(parted).first(count))
-      add(side, midway(corners[0], corners[2]), true);
-  }
-}
-
-/// The walls in some consecutive layers of cells.
-struct SlabWalls {
-  std::vector<Vec3f> points;
-  std::vector<uint32_t> corners;
-  std::vector<Sides> sides;
-
-  /// The slots and numbers of the vertices in its lowest and its highest plane of voxels, sorted. The next
-  /// slab's `floor` lists the same vertices as this one's `ceiling`.
-  std::vector<std::pair<size_t, uint32_t>> floor, ceiling;
+struct WallLayer {
+  std::vector<WallCell> cells;
+  JunctionWalls junctions;
+  size_t vertex_count = 0, triangle_count = 0;
+  size_t first_vertex = 0, first_triangle = 0;
 };
 
-/// Works in padded coordinates, with background all round. Layer z lies between the slices z - 1 and z.
-class SlabWallMesher {
+/// Lists the cells of one layer after another.
+class WallCellLister {
  public:
-  SlabWallMesher(const LabelGrid& labels, uint32_t first_layer, uint32_t end_layer)
+  WallCellLister(const LabelGrid& labels, uint32_t first_layer)
       : labels_(labels),
-        geometry_(labels.geometry),
-        width_(geometry_.size.x + 2),
-        first_layer_(first_layer),
-        end_layer_(end_layer),
-        is_mirrored_(dot(cross(geometry_.column_step, geometry_.row_step), geometry_.step_below) < 0),
-        slice_(geometry_.size.slice_voxels()),
-        lower_(width_ * (geometry_.size.y + 2), 0),
+        size_(labels.geometry.size),
+        width_(size_.x + 1 + lanes),
+        next_plane_(first_layer),
+        slice_(size_.slice_voxels()),
+        lower_(width_ * (size_.y + 2), 0),
         upper_(lower_.size(), 0) {
-    for (Slots& slots : slots_) slots.numbers = HostBuffer<uint32_t>(3 * lower_.size(), 0);
+    load_plane();
   }
 
-  SlabWalls run() && {
-    load_plane(first_layer_, upper_);
-    for (layer_ = first_layer_; layer_ < end_layer_; ++layer_) {
-      std::swap(lower_, upper_);
-      load_plane(layer_ + 1, upper_);
-      std::swap(slots_[0], slots_[2]);
-      slots_[1].stale = slots_[2].stale = static_cast<uint32_t>(walls_.points.size());
-      for (row_ = 0; row_ <= geometry_.size.y; ++row_) mesh_row();
-    }
-    std::ranges::sort(walls_.floor);
-    std::ranges::sort(walls_.ceiling);
-    return std::move(walls_);
+  WallLayer next_layer() {
+    std::swap(lower_, upper_);
+    load_plane();
+    WallLayer layer;
+    cells_.clear();
+    for (uint32_t row = 0; row <= size_.y; ++row) list_row(row, layer);
+    layer.cells = cells_;
+    return layer;
   }
 
  private:
-  /// The vertices at one height, three places to a voxel. They are counted from 1 here, and numbers up to
-  /// `stale` are left from an earlier layer, so the array is never cleared.
-  struct Slots {
-    HostBuffer<uint32_t> numbers;
-    uint32_t stale = 0;
-  };
+  using Lanes = uint16_t __attribute__((vector_size(16)));
+  static constexpr uint32_t lanes = 8;
 
-  void load_plane(uint32_t plane, HostBuffer<uint16_t>& voxels) {
-    if (plane == 0 || plane > geometry_.size.z) {
-      std::ranges::fill(voxels, 0);
+  void load_plane() {
+    const uint32_t plane = next_plane_++;
+    if (plane == 0 || plane > size_.z) {
+      std::ranges::fill(upper_, 0);
       return;
     }
     labels_.paint(plane - 1, slice_);
-    for (size_t row = 0; row < geometry_.size.y; ++row)
-      std::copy_n(&slice_[row * geometry_.size.x], geometry_.size.x, &voxels[(row + 1) * width_ + 1]);
+    for (size_t row = 0; row < size_.y; ++row)
+      std::copy_n(&slice_[row * size_.x], size_.x, &upper_[(row + 1) * width_ + 1]);
   }
 
-  void mesh_row() {
-    const std::array<const uint16_t*, 4> rows{&lower_[row_ * width_], &lower_[(row_ + 1) * width_],
-                                              &upper_[row_ * width_], &upper_[(row_ + 1) * width_]};
-    const auto four_from = [&](size_t row, size_t column) {
-      uint64_t word = 0;
-      std::memcpy(&word, rows[row] + column, sizeof word);
-      return word;
-    };
-    for (column_ = 0; column_ + 1 < width_; ++column_) {
-      if (column_ + 4 <= width_) {
-        // Four equal voxels in each row make three empty cells.
-        const uint64_t same = rows[0][column_] * uint64_t{0x0001'0001'0001'0001};
-        if (((four_from(0, column_) ^ same) | (four_from(1, column_) ^ same) |
-             (four_from(2, column_) ^ same) | (four_from(3, column_) ^ same)) == 0) {
-          column_ += 2;
-          continue;
-        }
+  /// Looks at eight cells at a time, one in each lane.
+  [[gnu::flatten]] void list_row(uint32_t row, WallLayer& layer) {
+    const std::array<const uint16_t*, 4> rows{&lower_[row * width_], &lower_[(row + 1) * width_],
+                                              &upper_[row * width_], &upper_[(row + 1) * width_]};
+    for (uint32_t first = 0; first <= size_.x; first += lanes) {
+      std::array<Lanes, 8> corners;
+      Lanes differences{};
+#pragma GCC unroll 8
+      for (size_t corner = 0; corner < 8; ++corner) {
+        std::memcpy(&corners[corner], rows[corner / 2] + first + corner % 2, sizeof(Lanes));
+        differences |= corners[corner] ^ corners[0];
       }
-      CellLabels cell{};
-      for (size_t corner = 0; corner < 8; ++corner) cell[corner] = rows[corner / 2][column_ + corner % 2];
-      mesh_cell(cell);
+      // Each lane keeps a bit of its own, and the product adds the lanes up in the top one.
+      const auto halves =
+          std::bit_cast<std::array<uint64_t, 2>>((differences != 0) & Lanes{1, 2, 4, 8, 16, 32, 64, 128});
+      const uint64_t mixed = ((halves[0] | halves[1]) * 0x0001000100010001) >> 48;
+      if (mixed != 0) list_cells(corners, mixed, first, row, layer);
     }
   }
 
-  void mesh_cell(const CellLabels& cell) {
-    static const std::vector<std::vector<HalfSteps>> cases = two_label_cases();
-    const auto [low, high] = std::ranges::minmax(cell);
-    if (low == high) return;
-    uint32_t cell_case = 0;
-    for (uint32_t corner = 0; corner < 8; ++corner) {
-      if (cell[corner] != low && cell[corner] != high) {
-        mesh_junction(cell);
-        return;
+  /// `mixed` has a bit for each lane whose corners differ.
+  void list_cells(const std::array<Lanes, 8>& corners, uint64_t mixed, uint32_t first_column, uint32_t row,
+                  WallLayer& layer) {
+    Lanes low = corners[0];
+    Lanes high = corners[0];
+    for (const Lanes corner : corners) {
+      low = corner < low ? corner : low;
+      high = corner > high ? corner : high;
+    }
+    Lanes cases{};
+    Lanes has_third{};
+    for (size_t corner = 8; corner-- > 0;) {
+      cases = cases + cases + ((corners[corner] == high) & 1);
+      has_third |= (corners[corner] != high) & (corners[corner] != low);
+    }
+    const Lanes own_edges = ((corners[7] != corners[6]) & 1) | ((corners[7] != corners[5]) & 2) |
+                            ((corners[7] != corners[3]) & 4);
+    for (; mixed != 0; mixed &= mixed - 1) {
+      const auto lane = static_cast<uint32_t>(std::countr_zero(mixed));
+      WallCell& cell = cells_.emplace_back();
+      cell = {first_column + lane,
+              row,
+              {high[lane], low[lane]},
+              static_cast<uint8_t>(cases[lane]),
+              static_cast<uint8_t>(own_edges[lane]),
+              two_labels_[cases[lane]].triangle_count,
+              0};
+      layer.vertex_count += (cell.own & 1U) + (cell.own >> 1 & 1U) + (cell.own >> 2);
+      if (has_third[lane] != 0) {
+        CellLabels labels{};
+        for (size_t corner = 0; corner < 8; ++corner) labels[corner] = corners[corner][lane];
+        add_junction(labels, cell, layer);
       }
-      cell_case |= static_cast<uint32_t>(cell[corner] == high) << corner;
-    }
-    const std::vector<HalfSteps>& places = cases[cell_case];
-    for (size_t i = 0; i < places.size(); i += 3)
-      add_triangle({vertex_at(places[i]), vertex_at(places[i + 1]), vertex_at(places[i + 2])}, high, low);
-  }
-
-  void mesh_junction(const CellLabels& cell) {
-    constexpr std::array<std::array<uint32_t, 4>, 6> faces{
-        {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}}};
-    segments_.clear();
-    for (const auto& face : faces) add_face_segments(cell, face, segments_);
-    const auto touch = [](const FaceSegment& a, const FaceSegment& b) {
-      return a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to;
-    };
-    for (size_t first = 0, end = 0; first < segments_.size(); first = end) {
-      end = first + 1;
-      for (size_t at = first; at < end; ++at) {
-        for (size_t other = end; other < segments_.size(); ++other) {
-          if (touch(segments_[at], segments_[other])) std::swap(segments_[end++], segments_[other]);
-        }
-      }
-      add_cone(std::span(segments_).subspan(first, end - first));
+      layer.triangle_count += cell.triangle_count;
     }
   }
 
-  /// The apex lies among the centres of the faces through which a seam enters the cell, which keeps the seam
-  /// straight. Without two such faces it lies among all the segments.
-  void add_cone(std::span<const FaceSegment> segments) {
-    const auto centre = std::ranges::find_if(segments, &FaceSegment::ends_in_centre);
-    const bool has_seam = std::ranges::any_of(segments, [&](const FaceSegment& segment) {
-      return segment.ends_in_centre && segment.to != centre->to;
-    });
-    HalfSteps sum{};
-    double count = 0;
-    for (const FaceSegment& segment : segments) {
-      if (has_seam && !segment.ends_in_centre) continue;
-      sum += segment.to + (has_seam ? segment.to : segment.from);
-      count += 2;
+  static void add_junction(const CellLabels& labels, WallCell& cell, WallLayer& layer) {
+    JunctionWalls& junctions = layer.junctions;
+    const size_t first_triangle = junctions.triangles.size();
+    const size_t first_new_apex = junctions.apexes.size();
+    junctions.add(labels);
+    cell.cell_case = 0;
+    cell.triangle_count = static_cast<uint8_t>(junctions.triangles.size() - first_triangle);
+    cell.apex_count = static_cast<uint8_t>(junctions.apexes.size() - first_new_apex);
+    uint64_t used = 0;
+    for (const auto [a, b, c] : std::span(junctions.triangles).subspan(first_triangle))
+      used |= uint64_t{1} << a | uint64_t{1} << b | uint64_t{1} << c;
+    layer.vertex_count += cell.apex_count;
+    for (size_t face = 3; face < own_places.size(); ++face) {
+      const uint64_t has_centre = used >> own_places[face] & 1;
+      cell.own |= static_cast<uint8_t>(has_centre << face);
+      layer.vertex_count += has_centre;
     }
-    const uint32_t apex = add_vertex(sum.as<double>() / count);
-    for (const FaceSegment& segment : segments)
-      add_triangle({vertex_at(segment.from), vertex_at(segment.to), apex}, segment.right, segment.left);
-  }
-
-  /// `vertices` run anticlockwise as seen from `front`, if the axes are right-handed.
-  void add_triangle(std::array<uint32_t, 3> vertices, uint16_t back, uint16_t front) {
-    if ((back < front) != is_mirrored_) std::swap(vertices[1], vertices[2]);
-    for (const uint32_t vertex : vertices) walls_.corners.push_back(vertex);
-    walls_.sides.push_back({std::max(back, front), std::min(back, front)});
-  }
-
-  uint32_t add_vertex(Vec3d half_steps) {
-    const Vec3d share = half_steps / 2;
-    const Vec3d origin = geometry_.plane_origin(int64_t{layer_} - 1) * (1 - share.z) +
-                         geometry_.plane_origin(layer_) * share.z;
-    walls_.points.push_back((origin + geometry_.column_step * (share.x + static_cast<double>(column_) - 1) +
-                             geometry_.row_step * (share.y + static_cast<double>(row_) - 1))
-                                .as<float>());
-    return static_cast<uint32_t>(walls_.points.size() - 1);
-  }
-
-  /// The vertex in the middle of one of the cell's edges or faces.
-  uint32_t vertex_at(HalfSteps place) {
-    // A plane of voxels has no vertex at a voxel, and between planes the cell's centre is not shared.
-    const size_t kind = place.x % 2 + 2 * (place.y % 2);
-    const size_t slot = 3 * ((row_ + place.y / 2) * width_ + column_ + place.x / 2) + kind % 3;
-    Slots& slots = slots_[place.z];
-    if (slots.numbers[slot] > slots.stale) return slots.numbers[slot] - 1;
-    const uint32_t vertex = add_vertex(place.as<double>());
-    slots.numbers[slot] = vertex + 1;
-    if (place.z == 0 && layer_ == first_layer_) walls_.floor.emplace_back(slot, vertex);
-    if (place.z == 2 && layer_ + 1 == end_layer_) walls_.ceiling.emplace_back(slot, vertex);
-    return vertex;
   }
 
   const LabelGrid& labels_;
-  const Geometry& geometry_;
+  const std::array<TwoLabelCell, 256>& two_labels_ = two_label_cells();
+  GridSize size_;
   size_t width_;
-  uint32_t first_layer_, end_layer_;
-  bool is_mirrored_;
+  uint32_t next_plane_;
   HostBuffer<uint16_t> slice_, lower_, upper_;
-  std::array<Slots, 3> slots_;  ///< In the layer's lower plane, between its planes, and in its upper plane.
-  std::vector<FaceSegment> segments_;
-  size_t column_ = 0, row_ = 0;  ///< With `layer_`, the cell that is being meshed.
-  uint32_t layer_ = 0;
-  SlabWalls walls_;
+  std::vector<WallCell> cells_;
 };
 
-/// A vertex between two slabs belongs to the lower.
-Walls join_slabs(const std::vector<SlabWalls>& slabs) {
-  std::vector<std::vector<uint32_t>> numbers(slabs.size());
-  std::vector<size_t> first_triangles{0};
-  uint32_t vertex_count = 0;
-  for (size_t i = 0; i < slabs.size(); ++i) {
-    numbers[i].assign(slabs[i].points.size(), UINT32_MAX);
-    for (size_t k = 0; k < slabs[i].floor.size(); ++k)
-      numbers[i][slabs[i].floor[k].second] = numbers[i - 1][slabs[i - 1].ceiling[k].second];
-    for (uint32_t& number : numbers[i]) number = number == UINT32_MAX ? vertex_count++ : number;
-    first_triangles.push_back(first_triangles.back() + slabs[i].sides.size());
+/// Writes one layer after another.
+class WallWriter {
+ public:
+  WallWriter(const Geometry& geometry, Walls& walls)
+      : geometry_(geometry),
+        walls_(walls),
+        width_(geometry.size.x + 2),
+        height_slots_(3 * width_ * (geometry.size.y + 2)),
+        is_mirrored_(dot(cross(geometry.column_step, geometry.row_step), geometry.step_below) < 0),
+        slots_(3 * height_slots_) {}
+
+  /// Notes the numbers of a layer's vertices, which the next one needs.
+  void pass_over(const WallLayer& layer, uint32_t z) {
+    start(z);
+    auto vertex = static_cast<uint32_t>(layer.first_vertex);
+    for (const WallCell& cell : layer.cells) {
+      for_own_places(cell, [&](CellPlace place) { slot(cell, place) = vertex++; });
+      vertex += cell.apex_count;
+    }
   }
-  Walls walls{{Points::with_size(vertex_count), HostBuffer<uint32_t>(3 * first_triangles.back())},
-              HostBuffer<Sides>(first_triangles.back())};
-  for (size_t i = 0; i < slabs.size(); ++i) {
-    for (size_t k = 0; k < numbers[i].size(); ++k) walls.mesh.points.set(numbers[i][k], slabs[i].points[k]);
+
+  /// The layer before must have been written, or passed over.
+  [[gnu::flatten]] void write(const WallLayer& layer, uint32_t z) {
+    start(z);
+    const Vec3d floor = geometry_.plane_origin(int64_t{z} - 1);
+    const Vec3d ceiling = geometry_.plane_origin(z);
+    const std::array<TwoLabelCell, 256>& two_labels = two_label_cells();
+    auto vertex = static_cast<uint32_t>(layer.first_vertex);
+    uint32_t* corners = walls_.mesh.corners.data() + 3 * layer.first_triangle;
+    Sides* sides = walls_.sides.data() + layer.first_triangle;
+    const Vec3f* apex = layer.junctions.apexes.data();
+    size_t junction_triangle = 0;
+    const size_t second = is_mirrored_ ? 2 : 1;
+    for (const WallCell& cell : layer.cells) {
+      const auto add_vertex = [&](Vec3d share) {
+        walls_.mesh.points.set(vertex, (floor * (1 - share.z) + ceiling * share.z +
+                                        geometry_.column_step * (share.x + cell.column - 1) +
+                                        geometry_.row_step * (share.y + cell.row - 1))
+                                           .as<float>());
+        return vertex++;
+      };
+      const auto add_triangle = [&](PlaceTriangle places, Sides of_triangle, const auto& vertex_at) {
+        corners[0] = vertex_at(places[0]);
+        corners[second] = vertex_at(places[1]);
+        corners[3 - second] = vertex_at(places[2]);
+        corners += 3;
+        *sides++ = of_triangle;
+      };
+      for_own_places(cell, [&](CellPlace place) {
+        slot(cell, place) = add_vertex(half_steps_to(place).as<double>() / 2);
+      });
+      if (cell.cell_case != 0) {
+        for (const PlaceTriangle places :
+             std::span(two_labels[cell.cell_case].triangles).first(cell.triangle_count))
+          add_triangle(places, cell.sides, [&](CellPlace place) { return slot(cell, place); });
+        continue;
+      }
+      const uint32_t first_own_apex = vertex;
+      for (size_t i = 0; i < cell.apex_count; ++i) add_vertex((apex++)->as<double>());
+      for (size_t i = 0; i < cell.triangle_count; ++i, ++junction_triangle) {
+        add_triangle(layer.junctions.triangles[junction_triangle], layer.junctions.sides[junction_triangle],
+                     [&](CellPlace place) {
+                       return place < first_apex ? slot(cell, place) : first_own_apex + place - first_apex;
+                     });
+      }
+    }
   }
-  parallel_tasks(slabs.size(), [&](size_t i) {
-    std::ranges::copy(slabs[i].sides, walls.sides.data() + first_triangles[i]);
-    std::ranges::transform(slabs[i].corners, walls.mesh.corners.data() + 3 * first_triangles[i],
-                           [&](uint32_t vertex) { return numbers[i][vertex]; });
+
+ private:
+  /// The slots are for three heights: the layer's floor and ceiling, which swap from layer to layer, and its
+  /// middle. At each, three to a voxel are enough, as there is no vertex at a voxel, and none that is shared
+  /// at a cell's centre.
+  void start(uint32_t z) {
+    for (CellPlace place = 0; place < first_apex; ++place) {
+      const Vec3<uint32_t> steps = half_steps_to(place);
+      const size_t height = z % 2 == 0 ? steps.z : 2 - steps.z;
+      offsets_[place] = height * height_slots_ + 3 * (steps.y / 2 * width_ + steps.x / 2) +
+                        (steps.x % 2 + 2 * (steps.y % 2)) % 3;
+    }
+  }
+
+  uint32_t& slot(const WallCell& cell, CellPlace place) {
+    return slots_[3 * (cell.row * width_ + cell.column) + offsets_[place]];
+  }
+
+  template <class Visit>
+  static void for_own_places(const WallCell& cell, const Visit& visit) {
+    for (uint32_t own = cell.own; own != 0; own &= own - 1)
+      visit(own_places[static_cast<size_t>(std::countr_zero(own))]);
+  }
+
+  const Geometry& geometry_;
+  Walls& walls_;
+  size_t width_, height_slots_;
+  bool is_mirrored_;
+  HostBuffer<uint32_t> slots_;                ///< The numbers of vertices.
+  std::array<size_t, first_apex> offsets_{};  ///< Of the slots of a cell's places.
+};
+
+/// Throws as soon as the triangles exceed `memory`.
+std::vector<WallLayer> list_wall_cells(const LabelGrid& labels, uint64_t memory) {
+  // With the adjacency and the copies that later steps make.
+  constexpr uint64_t working_bytes_per_triangle = 128;
+  const uint64_t most_triangles = std::min(memory / working_bytes_per_triangle, max_triangles_in_memory / 2);
+  // Enough layers to repay a slab's arrays, and few enough to share a small volume among threads.
+  constexpr size_t slab_layers = 16;
+  std::vector<WallLayer> layers(labels.geometry.size.z + 1);
+  std::atomic<uint64_t> triangles = 0;
+  parallel_tasks((layers.size() + slab_layers - 1) / slab_layers, [&](size_t slab) {
+    WallCellLister lister(labels, static_cast<uint32_t>(slab * slab_layers));
+    for (size_t z = slab * slab_layers; z < std::min((slab + 1) * slab_layers, layers.size()); ++z) {
+      layers[z] = lister.next_layer();
+      if ((triangles += layers[z].triangle_count) <= most_triangles) continue;
+      throw InputError(
+          "the surface has more than {} triangles, too many to work on in {} of memory. Raise --memory, or "
+          "take one label at a time.",
+          most_triangles, describe_byte_count(memory));
+    }
   });
-  return walls;
+  return layers;
 }
 
 }  // namespace
 
 Walls extract_walls(const LabelGrid& labels, Job& job) {
-  // Enough layers to repay a slab's arrays, and few enough to share a small volume among threads.
-  constexpr uint32_t slab_layers = 16;
-  // With the adjacency and the copies that later steps make.
-  constexpr uint64_t working_bytes_per_triangle = 128;
   const Feedback::Timer timer(job.feedback, "extract");
   vertex_margin(labels.geometry);  // Refuses voxels that 32-bit coordinates cannot tell apart.
-  const uint64_t most_triangles =
-      std::min(job.memory / working_bytes_per_triangle, max_triangles_in_memory / 2);
-  const uint32_t layers = labels.geometry.size.z + 1;
-  std::vector<SlabWalls> slabs((layers + slab_layers - 1) / slab_layers);
-  std::atomic<uint64_t> triangles = 0;
-  parallel_tasks(slabs.size(), [&](size_t i) {
-    const auto first = static_cast<uint32_t>(i * slab_layers);
-    slabs[i] = SlabWallMesher(labels, first, std::min(first + slab_layers, layers)).run();
-    triangles += slabs[i].sides.size();
-    if (triangles > most_triangles) {
-      throw InputError(
-          "the surface has more than {} triangles, too many to work on in {} of memory. Raise --memory, or "
-          "take "
-          "one label at a time.",
-          most_triangles, describe_byte_count(job.memory));
-    }
+  std::vector<WallLayer> layers = list_wall_cells(labels, job.memory);
+  size_t vertices = 0;
+  size_t triangles = 0;
+  for (WallLayer& layer : layers) {
+    layer.first_vertex = std::exchange(vertices, vertices + layer.vertex_count);
+    layer.first_triangle = std::exchange(triangles, triangles + layer.triangle_count);
+  }
+  Walls walls{{Points::with_size(vertices), HostBuffer<uint32_t>(3 * triangles)},
+              HostBuffer<Sides>(triangles),
+              std::vector<Part>(labels.label_count)};
+  // Each writer takes an equal share of the triangles. The result does not depend on how many there are.
+  const size_t writers = std::min(thread_count(), layers.size());
+  parallel_tasks(writers, [&](size_t i) {
+    const auto first_layer = [&](size_t writer) {
+      return static_cast<uint32_t>(
+          std::ranges::lower_bound(layers, triangles * writer / writers, {}, &WallLayer::first_triangle) -
+          layers.begin());
+    };
+    const uint32_t first = first_layer(i);
+    WallWriter writer(labels.geometry, walls);
+    if (first > 0) writer.pass_over(layers[first - 1], first - 1);
+    for (uint32_t z = first; z < first_layer(i + 1); ++z) writer.write(layers[z], z);
   });
-  Walls walls = join_slabs(slabs);
-  walls.solids.resize(labels.label_count);
   return walls;
 }
 

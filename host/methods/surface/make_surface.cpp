@@ -28,7 +28,7 @@ bool forbids_crossings(const SurfaceRecipe& recipe) {
 
 LabelSmoothing label_smoothing(const SurfaceRecipe& recipe) {
   return {recipe.smoothing_rounds,
-          forbids_crossings(recipe) ? CrossingSearch::everywhere : CrossingSearch::near_seams};
+          forbids_crossings(recipe) ? CrossingSearch::everywhere : CrossingSearch::in_folds};
 }
 
 /// Linear interpolation across thick slices gives terraces, also of grey values. So the surface is made from
@@ -72,17 +72,18 @@ Mesh mesh_level(const Level& level, const SurfaceRecipe& recipe, Job& job) {
 Mesh mesh_layer(std::span<const LabelMask> masks, const Geometry& geometry, const SurfaceRecipe& recipe,
                 Job& job) {
   std::vector<const Runs*> labels;
+  std::vector<Part> parts;
   std::vector<double> volumes;
   for (const LabelMask& mask : masks) {
     labels.push_back(&mask.runs);
+    parts.push_back(mask.part);
     volumes.push_back(volume_of(mask.runs, geometry));
   }
   const bool smooths = recipe.smoothing != SurfaceSmoothing::none;
-  Walls walls = walls_round(std::move(labels), geometry, volumes,
-                            smooths ? std::optional(label_smoothing(recipe)) : std::nullopt, job);
-  walls.mesh.space = recipe.space;
-  std::ranges::transform(masks, walls.solids.begin(), &LabelMask::part);
-  return separate_solids(walls);
+  Mesh mesh = solids_of(std::move(labels), std::move(parts), geometry, volumes,
+                        smooths ? std::optional(label_smoothing(recipe)) : std::nullopt, job);
+  mesh.space = recipe.space;
+  return mesh;
 }
 
 Mesh mesh_labels(const LabelMasks& labels, const SurfaceRecipe& recipe, Job& job) {
@@ -138,8 +139,11 @@ Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job&
 std::vector<LabelVolume> measure_labels(const Mesh& mesh, const std::vector<LabelMask>& masks) {
   std::vector<LabelVolume> labels;
   auto mask = masks.begin();
-  for (const Mesh& part : split_parts(mesh)) {
-    while (mask->part.name != part.parts.at(0).name) ++mask;
+  Mesh part = share(mesh);
+  for (size_t i = 0; i < mesh.parts.size(); ++i) {
+    while (mask->part.name != mesh.parts[i].name) ++mask;
+    const size_t first = mesh.parts[i].first_triangle;
+    part.corners = mesh.corners.share(3 * first, 3 * (mesh.end_of_part(i) - first));
     labels.push_back({mask->value, mask->part.name, measure(part).volume});
     ++mask;
   }

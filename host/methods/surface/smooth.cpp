@@ -40,8 +40,7 @@ Mesh smooth_mesh(LinkedMesh linked, int rounds, std::optional<double> most_move,
   if (!walls) return smoothed(std::move(mesh), options, job);
   std::vector<double> volumes;
   for (const Mesh& part : split_parts(mesh)) volumes.push_back(measure(part).volume);
-  Mesh result =
-      separate_solids(smooth_walls(std::move(*walls), options, volumes, CrossingSearch::everywhere, job));
+  Mesh result = smooth_walls(std::move(*walls), options, volumes, CrossingSearch::everywhere, job);
   if (!mesh.colours.empty()) colour_by_part(result);
   return result;
 }

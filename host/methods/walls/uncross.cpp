@@ -42,10 +42,15 @@ class Retreat {
 
   /// Sets the flag of each of `triangles` to whether it has moved in `round` or later.
   void flag_moved(std::span<const uint32_t> triangles, uint32_t round, std::span<uint8_t> flags) const {
-    parallel_for(triangles.size(), [&](size_t i) {
-      const uint32_t* const vertices = &mesh_.corners[size_t{3} * triangles[i]];
-      flags[triangles[i]] = static_cast<uint8_t>(
-          std::max({last_moved_[vertices[0]], last_moved_[vertices[1]], last_moved_[vertices[2]]}) >= round);
+    parallel_blocks(triangles.size(), [&](size_t, size_t begin, size_t end) {
+      const uint32_t* const corners = mesh_.corners.data();
+      const uint32_t* const moved = last_moved_.data();
+      uint8_t* const flag = flags.data();
+      const uint32_t since = round;
+      for (const size_t triangle : triangles.subspan(begin, end - begin)) {
+        const auto of = [&](size_t corner) { return moved[corners[3 * triangle + corner]]; };
+        flag[triangle] = static_cast<uint8_t>(std::max(std::max(of(0), of(1)), of(2)) >= since);
+      }
     });
   }
 
@@ -76,7 +81,8 @@ class Retreat {
 
 }  // namespace
 
-size_t undo_crossings(Mesh& mesh, const Points& before, std::span<const TrianglePair> crossings) {
+size_t undo_crossings(Mesh& mesh, const Points& before, std::span<const TrianglePair> crossings,
+                      const FaultFinder& other_faults) {
   if (crossings.empty()) return 0;
   HostBuffer<uint32_t> all(mesh.triangle_count());
   std::iota(all.begin(), all.end(), 0);
@@ -89,8 +95,12 @@ size_t undo_crossings(Mesh& mesh, const Points& before, std::span<const Triangle
     retreat.flag_moved(all, unchecked, has_moved);
     unchecked = retreat.round() + 1;
     const HostBuffer<uint32_t> nearby = triangles_near_flagged(mesh, all, has_moved);
-    while (retreat.step(sweep_for_crossings(mesh, nearby, has_moved)))
+    while (true) {
+      std::vector<TrianglePair> faults = sweep_for_crossings(mesh, nearby, has_moved);
+      if (other_faults) other_faults(has_moved, faults);
+      if (!retreat.step(faults)) break;
       retreat.flag_moved(nearby, retreat.round(), has_moved);
+    }
   }
   return retreat.stuck_count();
 }

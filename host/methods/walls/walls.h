@@ -7,11 +7,12 @@
 #include <vector>
 
 #include "host/geometry/mesh/mesh.h"
+#include "host/methods/walls/fans.h"
 
 namespace kigata {
 
 /// The solids on the two sides of a triangle. They are numbered from 1, and 0 is the space round them.
-struct Sides {
+struct alignas(uint32_t) Sides {
   uint16_t inside = 0;
   uint16_t outside = 0;  ///< The triangle faces this one, which has the lower number.
 
@@ -26,8 +27,14 @@ struct Walls {
   std::vector<Part> solids;  ///< The name and colour of solid 1, 2 and so on.
 };
 
-/// For each vertex, 1 if it is on a seam, and else 0. A seam is where walls with different sides meet.
-HostBuffer<uint8_t> find_seam_vertices(const Walls& walls);
+/// Where the vertices of some walls lie. A seam is where walls with different sides meet.
+struct WallVertices {
+  HostBuffer<Sides> sides;         ///< Those of all its triangles, or zeros on a seam.
+  HostBuffer<uint8_t> is_on_seam;  ///< 1 or 0.
+  Stars seams;                     ///< Of the vertices on seams.
+};
+
+WallVertices locate_vertices(const Walls& walls);
 
 /// How far `separate_solids` moves a copy of a vertex, in millimetres: about a millionth of the largest
 /// coordinate.

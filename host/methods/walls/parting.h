@@ -1,0 +1,48 @@
+// The copies of the vertices that solids share, and the way in which each must move so that the solids part
+// without crossing.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "host/methods/walls/fans.h"
+#include "host/methods/walls/walls.h"
+
+namespace kigata {
+
+/// A move that takes the tip of a fan below all of its triangles, and so them into their own solid. It is 1
+/// to 2 long, in units of `parting_distance`. There is none if the fan is tight: folded, or creased until
+/// nearly flat. `normals` are the triangles', of unit length.
+std::optional<Vec3f> way_in(std::span<const Vec3f> normals);
+
+/// A shared vertex has a copy for each fan of each solid. These are the copies of some consecutive vertices.
+struct SharedCopies {
+  struct Copy {
+    uint32_t vertex;
+    uint16_t solid;
+    uint32_t first_member, end_member;
+    std::optional<Vec3f> way_in;
+  };
+
+  std::vector<Copy> copies;
+  std::vector<FanMember> members;  ///< Their triangles, as their solids see them.
+  size_t first = 0;                ///< The number of copies of earlier vertices.
+
+  std::span<const FanMember> fan(const Copy& copy) const {
+    return {&members[copy.first_member], copy.end_member - copy.first_member};
+  }
+};
+
+/// Of every vertex that is on a seam or on a wall between two solids, in batches to share among threads.
+std::vector<SharedCopies> find_shared_copies(const Walls& walls, const WallVertices& located);
+
+/// Finds the ways in again for the copies that have a triangle whose flag is set.
+void update_ways_in(std::span<SharedCopies> shared, const Points& points, std::span<const uint8_t> has_moved);
+
+/// One tight copy of a vertex can stay while the others leave it, but two cannot be parted without crossing.
+/// Returns the triangles of such copies, some of them more than once.
+std::vector<uint32_t> unpartable_triangles(std::span<const SharedCopies> shared);
+
+}  // namespace kigata
