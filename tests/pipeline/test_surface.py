@@ -58,6 +58,18 @@ def test_neither_memory_nor_threads_change_a_byte(ball_ct, extension):
         assert filecmp.cmp(f"whole.{extension}", f"slabs.{extension}", shallow=False)
 
 
+@pytest.mark.parametrize("extension", ["stl", "ply", "obj"])
+def test_a_smooth_surface_that_does_not_fit_streams_to_its_file(extension):
+    x, y, z = np.mgrid[-8:8, -8:8, :600]
+    rod = save_nifti("rod.nii.gz", hounsfield(5 + np.sin(z / 4) - np.hypot(x, y)), np.eye(4))
+    command = ("surface", rod, "--iso=226", "--smooth", "volume", "--smooth-rounds", 6, "--ras")
+    whole = kigata(*command, "-o", f"whole.{extension}")
+    streamed = kigata(*command, "-o", f"streamed.{extension}", "--memory", "4M")
+    assert np.array_equal(solid(f"whole.{extension}").triangles, solid(f"streamed.{extension}").triangles)
+    assert streamed["volume_ml"] == pytest.approx(whole["volume_ml"], rel=1e-9)
+    assert "too many to work on" in refusal(*command, "-o", "rod.glb", "--memory", "4M")
+
+
 def test_mask_of_a_ball_keeps_its_volume():
     points, affine = grid(40)
     report = kigata("surface", save_nifti("mask.nii", np.uint8(distance(points) < 16), affine), "-o", "ball.stl")

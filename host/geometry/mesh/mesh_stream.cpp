@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "host/base/feedback/errors.h"
 #include "host/base/process/memory.h"
 
 namespace kigata {
@@ -17,9 +16,9 @@ uint64_t most_collected_triangles(uint64_t memory) {
 void check_mesh_fits(uint64_t triangles, uint64_t memory) {
   const uint64_t limit = most_collected_triangles(memory);
   if (triangles <= limit) return;
-  throw InputError(
+  throw MeshTooLarge(
       "the surface has more than {} triangles, too many to work on in {} of memory. Crop it, raise --memory, "
-      "or write it to .stl, .ply or .obj with --smooth none and no step but choosing pieces.",
+      "or write it to .stl, .ply or .obj with no step but smoothing and choosing pieces.",
       limit, describe_byte_count(memory));
 }
 
@@ -28,7 +27,7 @@ Mesh collect(const MeshStream& stream, uint64_t memory) {
   uint64_t triangles = 0;
   stream([&](MeshPiece piece) {
     triangles += piece.mesh.triangle_count();
-    check_mesh_fits(triangles, memory);
+    check_mesh_fits(std::max(triangles, piece.least_total_triangles), memory);
     // Corners at the shared vertices now point past the end, which is where the next piece's first will be.
     const size_t own = piece.own_vertices();
     for (HostBuffer<float>* axis : {&piece.mesh.points.x, &piece.mesh.points.y, &piece.mesh.points.z})

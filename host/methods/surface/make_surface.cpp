@@ -119,6 +119,11 @@ bool can_stream(const Level& level, const SurfaceRecipe& recipe) {
          !recipe.polygons && !recipe.clean_up.changes_anything() && !recipe.simplify;
 }
 
+bool can_stream_smoothed(const Level& level, const SurfaceRecipe& recipe) {
+  return smooths_keeping_volume(level, recipe) && !has_thick_slices(level.volume->geometry()) &&
+         !recipe.polygons && !recipe.clean_up.changes_anything() && !recipe.simplify;
+}
+
 Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job& job) {
   const auto* const level = std::get_if<Level>(&source);
   if (level != nullptr && can_simplify_in_passing(*level, recipe)) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <system_error>
 #include <utility>
@@ -10,6 +11,7 @@
 #include "host/methods/surface/early_pieces.h"
 #include "host/methods/surface/make_surface.h"
 #include "host/methods/surface/metal_watch.h"
+#include "host/methods/surface/smooth_stream.h"
 #include "pipeline/stages/common/metal_report.h"
 #include "pipeline/stages/common/shared_options.h"
 #include "pipeline/stages/stages.h"
@@ -92,13 +94,18 @@ SurfaceRecipe recipe_for(const SurfaceOptions& options, Job& job) {
           .simplify = options.simplify.is_wanted() ? std::optional(options.simplify.goal()) : std::nullopt};
 }
 
-/// The surface is made, and reported, when a later stage takes it.
-MeshStream streamed(const Level& level, Space space, std::shared_ptr<MetalWatch> watch, Context& context) {
-  return [level, space, watch = std::move(watch), &context](const PieceSink& sink) {
-    const SurfaceTotals totals = stream_surface(level, context.job, [&](MeshPiece piece) {
+/// The surface is made, and reported, when a later stage takes it. It is smoothed by `rounds`, if any, which
+/// is only for one that is too large to hold.
+MeshStream streamed(const Level& level, Space space, std::optional<int> rounds,
+                    std::shared_ptr<MetalWatch> watch, Context& context) {
+  return [level, space, rounds, watch = std::move(watch), &context](const PieceSink& sink) {
+    const PieceSink placed = [&](MeshPiece piece) {
       piece.mesh.space = space;
       sink(std::move(piece));
-    });
+    };
+    if (rounds) placed({.least_total_triangles = most_collected_triangles(context.job.memory) + 1});
+    const SurfaceTotals totals = rounds ? stream_smooth_surface(level, *rounds, context.job, placed)
+                                        : stream_surface(level, context.job, placed);
     context.report.update({{"vertices", totals.vertices},
                            {"triangles", totals.triangles},
                            {"area_mm2", totals.measures.area},
@@ -123,9 +130,17 @@ Data run_surface(Data data, const SurfaceOptions& options, Context& context) {
     choose_pieces_early(*level, recipe, context.job);
     context.report.update({{"iso", level->iso}, {"iso_chosen_by", level->chosen_by}});
     if (level->iso_high) context.report["iso_high"] = *level->iso_high;
-    if (can_stream(*level, recipe)) return streamed(*level, recipe.space, watch, context);
+    if (can_stream(*level, recipe)) return streamed(*level, recipe.space, std::nullopt, watch, context);
   }
-  Mesh mesh = make_surface(source, recipe, context.job);
+  Mesh mesh;
+  try {
+    mesh = make_surface(source, recipe, context.job);
+  } catch (const MeshTooLarge&) {
+    // Streaming smooths the surface twice, so it comes second.
+    const auto* const level = std::get_if<Level>(&source);
+    if (level == nullptr || !can_stream_smoothed(*level, recipe)) throw;
+    return streamed(*level, recipe.space, recipe.smoothing_rounds, watch, context);
+  }
   if (const auto* const labels = std::get_if<LabelMasks>(&source)) {
     for (const auto& [value, name, volume] : measure_labels(mesh, labels->masks))
       context.report["labels"].push_back({{"value", value}, {"name", name}, {"volume_ml", volume / 1000}});
