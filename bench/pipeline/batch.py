@@ -61,8 +61,27 @@ def surfaces() -> None:
         peer = vtk["ms"] / 1000
         rows.append((count, f"{ours:.1f}", vtk["version"], f"{peer:.1f}", f"{peer / ours:.1f}"))
     print_table((f"cores, for {COPIES} CTs to PLY", "`run`, s", "best VTK", "its s", "speed / VTK"), rows)
-    pictured, loop = batch(SURFACE), loop_of_commands(("surface", f"--iso={inputs.BONE}"), ".ply")
-    print(f"\nOn two cores, `run` takes {pictured:.1f} s with thumbnails, and a loop of single commands {loop:.1f} s.")
+    loop = loop_of_commands(("surface", f"--iso={inputs.BONE}"), ".ply")
+    print(f"\nOn two cores, a loop of single commands takes {loop:.1f} s.")
+    shutil.rmtree(FOLDER)
+
+
+def thumbnails() -> None:
+    """The fastest of three runs each, taken in turn."""
+    finished = SURFACE.replace(
+        '[[stage]]\nuse = "write', 'keep_largest = true\ntriangles = 50000\n[[stage]]\nuse = "write'
+    )
+    rows = []
+    for name, source, count, recipe in (
+        ("raw surfaces", inputs.head(), COPIES, SURFACE),
+        ("raw surfaces at 512 x 512 x 432", inputs.fine_head(), 6, SURFACE),
+        ("skulls of 50,000 triangles", inputs.head(), 6, finished),
+    ):
+        copies(source, count)
+        pairs = [(batch(recipe), batch(recipe, "--no-thumbnails")) for _ in range(3)]
+        pictured, bare = (min(times) for times in zip(*pairs, strict=True))
+        rows.append((f"{count} {name}", f"{pictured:.2f}", f"{bare:.2f}", f"{pictured / bare:.2f}"))
+    print_table(("batch", "with thumbnails, s", "without, s", "ratio"), rows)
     shutil.rmtree(FOLDER)
 
 

@@ -1,7 +1,8 @@
 #include "pipeline/batch/run_item.h"
 
 #include "host/base/feedback/errors.h"
-#include "host/render/tracing/miniature.h"
+#include "host/render/drawing/plain_png.h"
+#include "host/render/raster/miniature.h"
 #include "pipeline/batch/fingerprint.h"
 #include "pipeline/batch/recipe.h"
 #include "pipeline/stages/common/output_names.h"
@@ -33,7 +34,7 @@ class Watcher {
     if (last_) miniature_.add(*last_);
     if (miniature_.is_empty()) return;
     make_folder(path.parent_path());
-    write_png(miniature_.picture(), path);
+    write_plain_png(miniature_.picture(), path);
   }
 
  private:

@@ -7,8 +7,10 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 import trimesh
+from PIL import Image
 from program import KIGATA, distance, grid, hounsfield, kigata, refusal, results_in, save_nifti, solid, start
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "pipeline/examples/pipelines"
@@ -55,6 +57,10 @@ def test_one_bad_input_fails_alone_and_names_do_not_clash(pipeline):
     assert (table[0]["name"], table[0]["triangles"]) == ("'=1+<b>", "500")
     assert "1+<b>" not in Path("out/index.html").read_text()
     assert len(list(Path("out/thumbnails").iterdir())) == 3
+    for path in Path("out/thumbnails").iterdir():
+        Image.open(path).verify()
+        bright = np.asarray(Image.open(path))[..., 0] > 80
+        assert bright.mean() == pytest.approx(np.pi / 4 / 1.18**2, abs=0.04)
 
     save_ball("later/knee.nii", 5)
     kigata("run", pipeline, "later/*.nii", "-o", "out")
