@@ -11,6 +11,7 @@ option(KIGATA_WERROR "Treat warnings as errors, as CI does" OFF)
 
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Manifold.cmake)
 include(cmake/Layers.cmake)
 include(cmake/Cuda.cmake)
 

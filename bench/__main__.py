@@ -16,6 +16,7 @@ from bench.pipeline import (
     server,
     simplify,
     smooth,
+    solids,
     surface,
     tiff,
 )
@@ -34,6 +35,7 @@ TABLES = {
     "segment": segment.against_simpleitk,
     "smooth": smooth.against_windowed_sinc,
     "simplify": simplify.simplification,
+    "solids": solids.against_release,
     "legs": legs.speed,
     "limbs": limbs.against_release,
     "anatomy": limbs.anatomy,
@@ -43,6 +45,7 @@ TABLES = {
     "sculpt": sculpt.speed,
     "glasses": glasses.rendering,
     "batch": batch.surfaces,
+    "thumbnails": batch.thumbnails,
     "sheets": batch.sheets,
     "batch-memory": batch.memory,
     "server": server.under_load,

@@ -27,7 +27,7 @@ add_custom_target(packaged ALL DEPENDS "${generated}/_stages.py" kigata_library)
 set(modules kigata_archive kigata_drawing kigata_level_set kigata_rays kigata_server kigata_xml_stream dicom-worker vdb-worker)
 set(template "${KIGATA_MODULE_FOLDER}/legs.obj" "${KIGATA_MODULE_FOLDER}/legs.json"
              "${KIGATA_MODULE_FOLDER}/arm.obj" "${KIGATA_MODULE_FOLDER}/arm.json")
-list(APPEND modules kigata_codecs kigata_xml image-worker)
+list(APPEND modules kigata_boolean kigata_codecs kigata_xml image-worker)
 
 install(TARGETS kigata DESTINATION bin COMPONENT kigata)
 install(TARGETS kigata_library EXPORT kigata DESTINATION lib COMPONENT kigata)
@@ -44,6 +44,8 @@ install(FILES "${generated}/kigata" DESTINATION share/bash-completion/completion
 install(DIRECTORY pipeline/examples DESTINATION share/kigata COMPONENT kigata)
 install(DIRECTORY docs DESTINATION share/doc/kigata COMPONENT kigata)
 install(FILES README.md LICENSE DESTINATION share/doc/kigata COMPONENT kigata)
+set(manifold_notices "${manifold_folder}/LICENSE" "${manifold_folder}/AUTHORS")
+install(FILES ${manifold_notices} DESTINATION share/doc/kigata/manifold COMPONENT kigata)
 
 set(in_wheel COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS kigata DESTINATION kigata/_files/bin ${in_wheel})
@@ -51,6 +53,7 @@ install(FILES $<TARGET_FILE:kigata_library> DESTINATION kigata/_files/lib RENAME
 install(TARGETS ${modules} DESTINATION kigata/_files/lib/kigata ${in_wheel})
 install(FILES ${template} DESTINATION kigata/_files/lib/kigata ${in_wheel})
 install(DIRECTORY "${KIGATA_MODULE_FOLDER}/web" DESTINATION kigata/_files/lib/kigata ${in_wheel})
+install(FILES ${manifold_notices} DESTINATION kigata/_files/share/doc/kigata/manifold ${in_wheel})
 install(FILES "${generated}/_stages.py" DESTINATION kigata ${in_wheel})
 
 set(CPACK_COMPONENTS_ALL kigata)

@@ -18,8 +18,11 @@ target_link_libraries(kigata_methods PUBLIC kigata_geometry PRIVATE Eigen3::Eige
 kigata_module(level_set methods/solids/level_set_module.cpp)
 target_link_libraries(kigata_level_set PRIVATE kigata_methods import::openvdb)
 
+kigata_module(boolean methods/solids/boolean_module.cpp)
+target_link_libraries(kigata_boolean PRIVATE kigata_methods manifold)
+
 kigata_layer(render FOLDER render)
-target_link_libraries(kigata_render PUBLIC kigata_geometry)
+target_link_libraries(kigata_render PUBLIC kigata_geometry PRIVATE import::isal)
 
 kigata_module(drawing render/drawing/drawing_module.cpp)
 target_link_libraries(kigata_drawing PRIVATE kigata_render PkgConfig::pangocairo)

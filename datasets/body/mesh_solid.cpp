@@ -75,6 +75,7 @@ Mesh mesh_solid(const std::function<double(Vec3d)>& distance, const Box& bounds,
       }
     }
   }
+  field.bricks = polygonize::with_those_before(field.bricks);
   polygonize::SparseSurface surface = polygonize::extract_sparse_surface(field);
   return {.points = std::move(surface.points), .corners = std::move(surface.corners)};
 }

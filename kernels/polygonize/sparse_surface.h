@@ -21,11 +21,15 @@ using BrickValues = std::array<float, size_t{brick_side + 1} * (brick_side + 1) 
 
 /// A scalar field that is negative inside. Point (i, j, k) lies at `step * (i, j, k)`.
 struct SparseField {
-  /// Wherever two neighbouring points differ in sign, one of them must be in these bricks.
+  /// In rising order, at least the bricks whose values differ in sign.
   std::vector<Brick> bricks;
   std::function<void(const Brick&, BrickValues&)> read;  ///< Called from any thread, for any brick.
   double step = 1;
 };
+
+/// Returns in rising order the bricks that have a value at any point of the `listed` ones, if those are taken
+/// without their far faces, as cubes of points that do not overlap.
+std::vector<Brick> with_those_before(const std::vector<Brick>& listed);
 
 struct SparseSurface {
   Points points;

@@ -54,6 +54,7 @@ def test_smoothing_keeps_the_volume():
         ("hollow box.stl --wall 3", 20**3 - 14**3),
         ("subtract box.stl ball.ply", 20**3 - 288 * np.pi),
         ("unite box.stl ball.ply", 20**3),
+        ("intersect box.stl ball.ply", trimesh.creation.icosphere(4, 6).volume),
         ("close box.stl --gap 2", 20**3),
         ("thicken box.stl --wall 2", 20**3),
         ("repair box.stl", 20**3),
@@ -62,6 +63,21 @@ def test_smoothing_keeps_the_volume():
 def test_level_set_commands(command, volume):
     kigata(*command.split(), "--voxel", 0.45, "-o", "out.stl")
     assert solid("out.stl").volume == pytest.approx(volume, rel=0.005)
+
+
+@pytest.mark.usefixtures("_shapes")
+def test_booleans_of_sound_meshes_are_exact_and_others_say_why_not():
+    ball = trimesh.creation.icosphere(4, 6).apply_translation((10, 0, 0))
+    ball.export("side.stl")
+    for command, volume in (("unite", 8000 + ball.volume / 2), ("subtract", 8000 - ball.volume / 2)):
+        assert kigata(command, "box.stl", "side.stl", "-o", "out.stl")["method"] == "exact"
+        assert solid("out.stl").volume == pytest.approx(volume, rel=1e-6)
+    assert "nothing is left" in refusal("subtract", "box.stl", "box.stl", "-o", "none.stl")
+
+    trimesh.util.concatenate(ball, ball.copy().apply_translation((0, 3, 0))).export("crossed.stl")
+    report = kigata("intersect", "box.stl", "crossed.stl", "-o", "out.stl")
+    assert (report["method"], report["resampled_because"]) == ("level set", "the second mesh crosses itself")
+    assert solid("out.stl").bounds == pytest.approx(np.array([[4, -6, -6], [10, 9, 6]]), abs=0.05)
 
 
 @pytest.mark.usefixtures("_shapes")

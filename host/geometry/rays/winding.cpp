@@ -40,10 +40,13 @@ WindingGrid::WindingGrid(const Mesh& mesh, double step) {
   by_x_.resize(static_cast<size_t>((box.high.x - box.low.x) / step) + 4);
   for (size_t i = 0; i < mesh.triangle_count(); ++i) add_triangle(mesh.triangle(i), step);
   parallel_for_heavy(by_x_.size(), [&](size_t x) {
-    std::vector<Crossing>& crossings = by_x_[x];
+    std::vector<Crossing>& crossings = by_x_[x].crossings;
     std::ranges::sort(crossings, {},
                       [](const Crossing& crossing) { return std::pair(crossing.y, crossing.above); });
     for (size_t i = 1; i < crossings.size(); ++i) crossings[i].winding += crossings[i - 1].winding;
+    for (uint32_t i = 0; i < crossings.size(); ++i)
+      by_x_[x].starts.resize(static_cast<size_t>(crossings[i].y - crossings[0].y) + 1, i);
+    by_x_[x].starts.push_back(static_cast<uint32_t>(crossings.size()));
   });
 }
 
@@ -69,21 +72,31 @@ void WindingGrid::add_triangle(const std::array<Vec3f, 3>& triangle, double step
       if (!is_left_of(b, c, weights.x) || !is_left_of(c, a, weights.y) || !is_left_of(a, b, weights.z))
         continue;
       const double z = dot(weights.as<double>(), Vec3d{a.z, b.z, c.z}) / static_cast<double>(std::abs(area));
-      by_x_[static_cast<size_t>(x - first_x_)].push_back(
+      by_x_[static_cast<size_t>(x - first_x_)].crossings.push_back(
           {y, static_cast<int32_t>(std::ceil(z)), area < 0 ? 1 : -1});
     }
   }
 }
 
+std::span<const WindingGrid::Crossing> WindingGrid::column(int32_t x, int32_t y) const {
+  if (x < first_x_ || x - first_x_ >= std::ssize(by_x_)) return {};
+  const auto& [crossings, starts] = by_x_[static_cast<size_t>(x - first_x_)];
+  if (crossings.empty() || y < crossings.front().y || y > crossings.back().y) return {};
+  const uint32_t* const start = &starts[static_cast<size_t>(y - crossings.front().y)];
+  return {crossings.data() + start[0], crossings.data() + start[1]};
+}
+
+bool WindingGrid::is_inside(int32_t x, int32_t y, int32_t z) const {
+  int32_t winding = 0;
+  for (const Crossing& crossing : column(x, y)) winding = crossing.above <= z ? crossing.winding : winding;
+  return winding != 0;
+}
+
 uint8_t WindingGrid::eight_inside(int32_t x, int32_t y, int32_t z) const {
-  if (x < first_x_ || x - first_x_ >= std::ssize(by_x_)) return 0;
-  const std::vector<Crossing>& crossings = by_x_[static_cast<size_t>(x - first_x_)];
-  const auto place = [](const Crossing& crossing) { return std::pair(crossing.y, crossing.above); };
-  auto next = std::ranges::upper_bound(crossings, std::pair(y, z), {}, place);
   uint32_t bits = 0;
-  for (int32_t i = 0; i < 8; ++i) {
-    while (next != crossings.end() && place(*next) <= std::pair(y, z + i)) ++next;
-    if (next != crossings.begin() && (next - 1)->winding != 0) bits |= 1U << i;
+  for (const Crossing& crossing : column(x, y)) {
+    const uint32_t from_there = UINT32_MAX << std::clamp(crossing.above - z, 0, 8);
+    bits = crossing.winding != 0 ? bits | from_there : bits & ~from_there;
   }
   return static_cast<uint8_t>(bits);
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "host/geometry/mesh/mesh.h"
@@ -17,6 +18,8 @@ class WindingGrid {
   /// and must lie within 100,000 steps of that origin.
   WindingGrid(const Mesh& mesh, double step);
 
+  bool is_inside(int32_t x, int32_t y, int32_t z) const;
+
   /// Bit i is set if point (x, y, z + i) is inside.
   uint8_t eight_inside(int32_t x, int32_t y, int32_t z) const;
 
@@ -27,10 +30,19 @@ class WindingGrid {
     int32_t winding;  ///< The winding number from that point up.
   };
 
+  /// The columns at one x.
+  struct Sheet {
+    std::vector<Crossing> crossings;  ///< Sorted by y and then height.
+    /// Where each column's crossings start, from the y of the first crossing to one past that of the last.
+    std::vector<uint32_t> starts;
+  };
+
+  /// The crossings of one column, from below.
+  std::span<const Crossing> column(int32_t x, int32_t y) const;
   void add_triangle(const std::array<Vec3f, 3>& triangle, double step);
 
   int32_t first_x_;
-  std::vector<std::vector<Crossing>> by_x_;  ///< For each x, sorted by y and then height.
+  std::vector<Sheet> by_x_;
 };
 
 }  // namespace kigata

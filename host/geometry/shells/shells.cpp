@@ -87,9 +87,14 @@ Shells find_shells(const LinkedMesh& linked) {
   return found;
 }
 
-Mesh drop_shells_below(const Mesh& mesh, double volume) {
+Shells measure_shells(const Mesh& mesh) {
   Shells found = separate_shells(mesh);
   measure_shells(mesh, find_tips(mesh, found), found);
+  return found;
+}
+
+Mesh drop_shells_below(const Mesh& mesh, double volume) {
+  const Shells found = measure_shells(mesh);
   return keep_triangles(
       mesh, parallel_select(mesh.triangle_count(), [&](size_t i) {
         return std::abs(found.shells[found.of_vertex[mesh.corners[3 * i]]].measures.volume) >= volume;

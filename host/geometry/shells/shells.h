@@ -29,6 +29,9 @@ struct Shells {
 /// Finds and measures the shells. Their nesting is right only if they do not cross each other.
 Shells find_shells(const LinkedMesh& linked);
 
+/// Finds and measures the shells of a closed mesh, but not their nesting.
+Shells measure_shells(const Mesh& mesh);
+
 /// Drops the shells of a closed manifold, solid or cavity, that enclose less than `volume` cubic millimetres.
 Mesh drop_shells_below(const Mesh& mesh, double volume);
 

@@ -68,7 +68,8 @@ Mesh solid_of(std::span<const Tube> tubes, const Mesh& cutters, size_t triangles
     return mesh;
   };
   const Mesh raw =
-      Solids(making_voxel, job).subtract(separated(mesh_of(tubes, tube_segments)), separated(share(cutters)));
+      Solids(making_voxel, job)
+          .combine(separated(mesh_of(tubes, tube_segments)), Boolean::subtract, separated(share(cutters)));
   // Specks and bubbles are left where surfaces just touch.
   const Mesh fine = drop_shells_below(raw, largest_speck);
   Feedback unheard;

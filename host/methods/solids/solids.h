@@ -7,8 +7,11 @@
 
 #include "host/base/device/job.h"
 #include "host/geometry/mesh/mesh.h"
+#include "host/methods/solids/boolean.h"
 
 namespace kigata {
+
+class LevelSet;
 
 /// Lengths are in millimetres. A change throws InputError if its voxels would be too small for the mesh's
 /// coordinates or need more than the job's memory, and warns if it had to cap holes. `repair` gives no such
@@ -37,8 +40,8 @@ class Solids {
   /// keeps its outside exactly.
   Mesh hollow(const Mesh& mesh, double wall);
 
-  Mesh unite(const Mesh& mesh, const Mesh& other);
-  Mesh subtract(const Mesh& mesh, const Mesh& other);
+  /// Resamples both solids. For sound ones, exact_boolean.h is faster and loses nothing.
+  Mesh combine(const Mesh& mesh, Boolean operation, const Mesh& other);
 
   /// Writes the solid as an OpenVDB level set.
   void write(const Mesh& mesh, const std::filesystem::path& path);
@@ -47,7 +50,7 @@ class Solids {
   void choose_voxel(const Mesh& mesh, double reach);
   Mesh sealed(const Mesh& mesh);
   Mesh uncrossed(const Mesh& closed);
-  std::unique_ptr<class LevelSet> level_set(const Mesh& mesh, double offset, bool has_inside = true);
+  LevelSet level_set(const Mesh& mesh, double offset, bool has_inside = true);
 
   std::optional<double> wanted_voxel_;
   Job& job_;

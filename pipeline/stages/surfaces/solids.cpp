@@ -1,8 +1,9 @@
-// The stages that work on a level set.
+// The stages that change or combine solids.
 #include "host/methods/solids/solids.h"
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/parts.h"
+#include "host/methods/solids/exact_boolean.h"
 #include "pipeline/stages/common/shared_options.h"
 #include "pipeline/stages/stages.h"
 
@@ -15,6 +16,13 @@ struct SolidOptions {
   std::optional<double> voxel;
 };
 
+/// These methods give only closed meshes, so that need not be checked for the report.
+Data reported_closed(Mesh mesh, Context& context) {
+  const Feedback::Timer timer(context.job.feedback, "measure");
+  report_mesh(mesh, true, context);
+  return mesh;
+}
+
 Data reported_solid(Mesh mesh, const Solids& solids, Context& context) {
   if (mesh.corners.empty()) {
     throw InputError(
@@ -23,7 +31,7 @@ Data reported_solid(Mesh mesh, const Solids& solids, Context& context) {
         solids.voxel());
   }
   context.report["voxel_mm"] = solids.voxel();
-  return reported(std::move(mesh), context);
+  return reported_closed(std::move(mesh), context);
 }
 
 template <Mesh (Solids::*Change)(const Mesh&, double)>
@@ -34,12 +42,26 @@ Data run_by_size(Data data, const SolidOptions& options, Context& context) {
   return reported_solid(std::move(mesh), solids, context);
 }
 
-template <Mesh (Solids::*Combine)(const Mesh&, const Mesh&)>
-Data run_with_other(Data data, const SolidOptions& options, Context& context) {
-  Solids solids(options.voxel, context.job);
+template <Boolean Operation>
+Data run_boolean(Data data, const SolidOptions& options, Context& context) {
   const Mesh mesh = take_mesh(std::move(data), context);
-  return reported_solid((solids.*Combine)(mesh, read_other_mesh(options.with, mesh.space, context)), solids,
-                        context);
+  const Mesh other = read_other_mesh(options.with, mesh.space, context);
+  ExactBoolean exact = options.voxel ? ExactBoolean{.obstacle = "a voxel size was given"}
+                                     : combine_exactly(mesh, Operation, other, context.job);
+  if (!exact.obstacle.empty()) {
+    context.report["method"] = "level set";
+    context.report["resampled_because"] = exact.obstacle;
+    Solids solids(options.voxel, context.job);
+    return reported_solid(solids.combine(mesh, Operation, other), solids, context);
+  }
+  if (exact.mesh.corners.empty()) {
+    throw InputError("nothing is left of it: {}. Check that the two are placed as you meant.",
+                     Operation == Boolean::subtract ? "it lies wholly within the second solid"
+                                                    : "it does not overlap the second solid");
+  }
+  context.report["method"] = "exact";
+  context.report["voxel_mm"] = 0.0;
+  return reported_closed(std::move(exact.mesh), context);
 }
 
 Data run_repair(Data data, const SolidOptions& options, Context& context) {
@@ -47,10 +69,17 @@ Data run_repair(Data data, const SolidOptions& options, Context& context) {
   return reported_solid(solids.repair(take_mesh(std::move(data), context)), solids, context);
 }
 
-template <class T>
-OptionTable<SolidOptions> required_and_voxel(T SolidOptions::* member, Option option) {
+OptionTable<SolidOptions> required_and_voxel(double SolidOptions::* member, Option option) {
   option.is_required = true;
   return OptionTable<SolidOptions>().add(member, std::move(option)).add(&SolidOptions::voxel, voxel_option());
+}
+
+OptionTable<SolidOptions> boolean_options() {
+  Option voxel = voxel_option();
+  voxel.help = "Resample both solids with this voxel size. Default: cut sound meshes exactly";
+  return OptionTable<SolidOptions>()
+      .add(&SolidOptions::with, other_mesh_option())
+      .add(&SolidOptions::voxel, voxel);
 }
 
 }  // namespace
@@ -85,13 +114,15 @@ std::vector<Stage> solid_stages() {
       declare_stage({.name = "unite",
                      .summary = "Join two solids into one",
                      .examples = {"kigata unite jaw.stl strut.stl -o both.stl"}},
-                    required_and_voxel(&SolidOptions::with, other_mesh_option()),
-                    run_with_other<&Solids::unite>),
+                    boolean_options(), run_boolean<Boolean::unite>),
       declare_stage({.name = "subtract",
                      .summary = "Take one solid from another",
                      .examples = {"kigata subtract block.stl jaw.stl -o mould.stl"}},
-                    required_and_voxel(&SolidOptions::with, other_mesh_option()),
-                    run_with_other<&Solids::subtract>),
+                    boolean_options(), run_boolean<Boolean::subtract>),
+      declare_stage({.name = "intersect",
+                     .summary = "Keep what two solids have in common",
+                     .examples = {"kigata intersect skull.stl box.stl -o orbit.stl"}},
+                    boolean_options(), run_boolean<Boolean::intersect>),
   };
 }
 

@@ -1,9 +1,11 @@
 #include "host/methods/solids/solids.h"
 
+#include <algorithm>
 #include <numeric>
 #include <random>
 
 #include "host/geometry/rays/crossings.h"
+#include "host/geometry/rays/triangle_index.h"
 #include "host/methods/cut/clip.h"
 #include "tests/support/expectations.h"
 #include "tests/support/generators.h"
@@ -57,10 +59,35 @@ TEST_F(SolidsTest, HollowsAndKeepsTheOutside) {
   EXPECT_EQ(shell.triangle(11), cube.triangle(11));
 }
 
-TEST_F(SolidsTest, UnitesAndSubtracts) {
-  expect_solid(solids.unite(round, cube), 1728 + ball_volume(10) * 7 / 8, 1);
-  expect_solid(solids.subtract(cube, round), 1728 - ball_volume(10) / 8, 1);
-  expect_solid(solids.subtract(cube, box_mesh({4, 4, -500}, {8, 8, 500})), 1728 - 16 * 12, 1, 1);
+TEST_F(SolidsTest, UnitesSubtractsAndIntersects) {
+  const Mesh rod = box_mesh({4, 4, -500}, {8, 8, 500});
+  expect_solid(solids.combine(round, Boolean::unite, cube), 1728 + ball_volume(10) * 7 / 8, 1);
+  expect_solid(solids.combine(cube, Boolean::subtract, round), 1728 - ball_volume(10) / 8, 1);
+  expect_solid(solids.combine(cube, Boolean::subtract, rod), 1728 - 16 * 12, 1, 1);
+  expect_solid(solids.combine(cube, Boolean::intersect, round), ball_volume(10) / 8, 1);
+  expect_solid(Solids({}, job).combine(box_mesh({-5e4, -5e4, 0}, {5e4, 5e4, 6}), Boolean::intersect,
+                                       box_mesh({0, 0, 5.9F}, {12, 1, 7})),
+               1.2, 1);
+  EXPECT_EQ(solids.combine(cube, Boolean::intersect, moved(cube, {50, 0, 0})).triangle_count(), 0U);
+}
+
+TEST_F(SolidsTest, PutsAnOffsetAtItsDistanceFromEveryFace) {
+  const Mesh bumpy = joined(share(round), moved(cube, {11, 0, 0}));
+  const std::unique_ptr<TriangleIndex> index = index_triangles(bumpy);
+  for (const double distance : {-2.5, 0.3, 7.0}) {
+    const Mesh result = solids.offset(bumpy, distance);
+    std::vector<double> errors(result.points.size());
+    for (size_t i = 0; i < errors.size(); ++i)
+      errors[i] = std::abs(index->nearest(result.points[i], INFINITY)->distance - std::abs(distance));
+    std::ranges::sort(errors);
+    EXPECT_LT(errors[errors.size() / 2], 0.005);
+    EXPECT_LT(errors.back(), 0.2);  // Half a voxel, at creases.
+  }
+}
+
+TEST_F(SolidsTest, GivesTheSameBytesOnAnyNumberOfThreads) {
+  const auto closed = [&] { return solids.close_gaps(joined(share(round), moved(cube, {11, 0, 0})), 3); };
+  EXPECT_TRUE(are_identical(with_threads(1, closed), with_threads(4, closed)));
 }
 
 TEST_F(SolidsTest, RepairsCrossingsAndHollowsThroughThem) {
