@@ -24,8 +24,8 @@ std::vector<TriangleRun> triangle_runs(const HostBuffer<uint32_t>& corners, uint
 /// All that only a block's own vertices read. Its size is fixed, so that it can be used again for a later
 /// one.
 struct BlockMemory {
-  /// Valences average 6, and the longest ring of a group about 8.
-  static constexpr size_t usual_rows = 10 * block_groups;
+  /// Valences average 6, and the longest ring of a group about 7.
+  static constexpr size_t usual_rows = 8 * block_groups;
 
   VertexGroup groups[block_groups];
   NeighbourRow rings[usual_rows];

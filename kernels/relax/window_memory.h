@@ -23,7 +23,7 @@ class SlidingArray {
     if (new_end - start_ < buffer_.size()) return;
     const size_t needed = new_end - first + 1;
     HostBuffer<T> old = buffer_.share(0, buffer_.size());
-    if (needed + needed / 2 > old.size()) buffer_ = HostBuffer<T>(2 * needed);
+    if (needed + needed / 4 > old.size()) buffer_ = HostBuffer<T>(needed + needed / 2);
     if (end > first) std::memmove(buffer_.data(), old.data() + (first - start_), (end - first) * sizeof(T));
     start_ = first;
   }

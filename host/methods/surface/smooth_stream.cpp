@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <mutex>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -24,7 +25,8 @@
 namespace kigata {
 namespace {
 
-/// What a triangle in the window takes: its layer, its share of the sweep, and a copy in a piece.
+/// A triangle in the window takes about 75 bytes, in its layer and in the sweep. The rest is left to the
+/// slabs and to the sink.
 constexpr uint64_t window_bytes_per_triangle = 128;
 
 /// Layers farther apart than this many mean spacings cannot meet, since no vertex moves half of one.
@@ -36,7 +38,7 @@ constexpr double lookahead_spacings = 2.99;
 
 struct QueuedLayer : SurfaceLayer {
   uint64_t first_vertex = 0;
-  Points before;  ///< The points of `piece` are the smoothed ones.
+  Points before;  ///< The points of `piece` are the smoothed ones, and empty until the first comes.
 
   uint64_t end_vertex() const { return first_vertex + before.size(); }
 };
@@ -85,10 +87,10 @@ class StreamSmoother {
           "choose an iso above the noise.",
           describe_byte_count(job_.memory));
     }
-    Points before = std::exchange(mesh.points, Points::with_size(mesh.points.size()));
+    Points before = std::exchange(mesh.points, {});
     const QueuedLayer& queued =
         layers_.emplace_back(QueuedLayer{std::move(layer), totals_.vertices, std::move(before)});
-    totals_.vertices += queued.piece.own_vertices();
+    totals_.vertices += queued.before.size() - queued.piece.shared_vertices;
     totals_.triangles += queued.piece.mesh.triangle_count();
     sweep_.add(queued.before, queued.piece.mesh.corners, queued.piece.shared_vertices);
   }
@@ -101,6 +103,8 @@ class StreamSmoother {
       const uint64_t first = std::max(block.first, layer->first_vertex);
       const size_t count = std::min(block_end, layer->end_vertex()) - first;
       Points& points = layer->piece.mesh.points;
+      if (const std::lock_guard lock(allocating_); points.size() == 0)
+        points = Points::with_size(layer->before.size());
       size_t axis = 0;
       for (HostBuffer<float>* const coordinates : {&points.x, &points.y, &points.z}) {
         const float* const smoothed = block.points[axis] + (first - block.first);
@@ -209,8 +213,9 @@ class StreamSmoother {
   LayerCutter cutter_;
   relax::SmoothingSweep sweep_;
   std::deque<QueuedLayer> layers_;
-  size_t sent_ = 0;      ///< How many of the first of `layers_` have been handed on.
-  size_t searched_ = 0;  ///< How many of them have been searched for crossings.
+  std::mutex allocating_;  ///< Guards the making of a layer's smoothed points.
+  size_t sent_ = 0;        ///< How many of the first of `layers_` have been handed on.
+  size_t searched_ = 0;    ///< How many of them have been searched for crossings.
   uint64_t held_triangles_ = 0;
   SmoothedTotals totals_;
 };
@@ -228,7 +233,10 @@ SurfaceTotals stream_smooth_surface(const Level& level, int rounds, Job& job, co
   const Geometry& geometry = level.volume->geometry();
   const MeshStream surface = surface_stream(level, job);
   StreamSmoothing how{.rounds = rounds};
-  how.piece_triangles = std::min(how.piece_triangles, job.memory / 8 / window_bytes_per_triangle);
+  // A piece waits in the window until it is whole, and is then copied, so it must be a small part of it.
+  constexpr uint64_t pieces_in_memory = 16;
+  how.piece_triangles =
+      std::min(how.piece_triangles, job.memory / window_bytes_per_triangle / pieces_in_memory);
 
   const auto rehearse = [&](float swell) {
     how.swell = swell;
