@@ -34,8 +34,21 @@ CollapseMesh::CollapseMesh(const Points& points, HostBuffer<uint32_t> corners, H
   });
 }
 
+CollapseMesh CollapseMesh::view_of(const LinkedMesh& linked) {
+  const size_t count = linked.mesh.corners.size();
+  return {linked.mesh.points, linked.mesh.corners.share(0, count), linked.edges.twins.share(0, count)};
+}
+
 HostBuffer<uint32_t> CollapseMesh::triangles_left() const {
   return parallel_select(corner_count() / 3, [&](size_t i) { return !is_gone(static_cast<uint32_t>(i)); });
+}
+
+HostBuffer<uint32_t> CollapseMesh::corner_at_each_vertex() const {
+  HostBuffer<uint32_t> corners(vertex_count(), no_corner);
+  for (const uint32_t triangle : triangles_left()) {
+    for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner) corners[from(corner)] = corner;
+  }
+  return corners;
 }
 
 Points CollapseMesh::positions() const {

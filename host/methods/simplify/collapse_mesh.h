@@ -62,6 +62,9 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
   /// Works in the arrays of a mesh that is known to be a manifold, with or without borders.
   CollapseMesh(const Points& points, HostBuffer<uint32_t> corners, HostBuffer<uint32_t> twins);
 
+  /// For reading only: it shares the mesh's arrays.
+  static CollapseMesh view_of(const LinkedMesh& linked);
+
   /// Whether a collapse has removed the triangle. Its corners then mean nothing.
   bool is_gone(uint32_t triangle) const { return from(3 * triangle) == gone; }
   /// For a triangle that is gone: the vertex that was removed with it.
@@ -75,6 +78,10 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
     __builtin_prefetch(&corners_[edge]);
     __builtin_prefetch(&twins_[edge]);
   }
+
+  /// For each vertex, one of its corners, or `no_corner` if it is in no triangle.
+  HostBuffer<uint32_t> corner_at_each_vertex() const;
+  static constexpr uint32_t no_corner = UINT32_MAX;
 
   /// The triangles that are not gone, in rising order.
   HostBuffer<uint32_t> triangles_left() const;

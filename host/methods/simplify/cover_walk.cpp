@@ -13,68 +13,74 @@ float squared_distance(Vec3f point, const Triangle<float>& triangle) {
   return dot(gap, gap);
 }
 
-/// The half-edge of a triangle that lies opposite one of its corners.
-uint32_t side_opposite(uint32_t triangle, int corner) {
-  return 3 * triangle + (corner == 2 ? 0 : static_cast<uint32_t>(corner) + 1);
-}
+/// Whether a point with these local coordinates lies straight above or below its triangle.
+bool is_over(Lanes local) { return !any_of(~(local >= 0) & LaneMask{-1, -1, -1, 0}); }
 
 }  // namespace
 
-void CoverWalk::go_to(uint32_t triangle) {
+void CoverWalk::prepare(uint32_t triangle) {
   const auto [a, b, c] = surface_.triangle(triangle);
   const Vec3f normal = cross(b - a, c - a);
   const float scale = 1 / dot(normal, normal);
-  stand_ = {triangle, a, cross(c - a, normal) * scale, cross(normal, b - a) * scale,
-            normal * std::sqrt(scale)};
+  const Vec3f second = cross(c - a, normal) * scale;
+  const Vec3f third = cross(normal, b - a) * scale;
+  const auto row = [](Vec3f v) { return Lanes{v.x, v.y, v.z, 0}; };
+  *stand_ = {triangle,
+             {surface_.twin(3 * triangle + 1), surface_.twin(3 * triangle + 2), surface_.twin(3 * triangle)},
+             {a, b, c},
+             transposed(row(-second - third), row(second), row(third), row(normal * std::sqrt(scale)))};
 }
 
-Vec3f CoverWalk::shares_of(Vec3f point) const {
-  const float second = dot(point - stand_.corner, stand_.second);
-  const float third = dot(point - stand_.corner, stand_.third);
-  return {1 - second - third, second, third};
+Lanes CoverWalk::local(Vec3f point) const {
+  return dot(in_all_lanes(point - stand_->corners[0]), stand_->to_local) + Lanes{1, 0, 0, 0};
 }
 
-bool CoverWalk::covers(Vec3f point, Vec3f shares) const {
-  const float height = dot(point - stand_.corner, stand_.normal);
-  if (height * height > limit_) return false;
-  return largest(-shares) <= 0 || squared_distance(point, surface_.triangle(stand_.triangle)) <= limit_;
+bool CoverWalk::covers(Vec3f point, Lanes local) const {
+  if (local[3] * local[3] > limit_) return false;
+  return is_over(local) || squared_distance(point, stand_->corners) <= limit_;
+}
+
+Vec3f CoverWalk::nearest_to(Vec3f point) const {
+  const Lanes here = local(point);
+  return is_over(here) ? point - normal() * here[3] : nearest_on_triangle(point, stand_->corners);
 }
 
 bool CoverWalk::approach(Vec3f point) {
   // A walk that is longer than this has lost its way.
   constexpr int most_steps = 24;
-  uint32_t last = unused;
+  uint32_t last = none;
   for (int step = 0; step < most_steps; ++step) {
-    const Vec3f shares = shares_of(point);
-    const float least = -largest(-shares);
-    if (!(least < 0)) return covers(point, shares);
-    const uint32_t twin =
-        surface_.twin(side_opposite(stand_.triangle, shares.x == least ? 0 : (shares.y == least ? 1 : 2)));
+    const Lanes here = local(point);
+    if (is_over(here)) return covers(point, here);
+    const uint32_t twin = stand_->beyond[index_of_least(here[0], here[1], here[2])];
     // Over a ridge, each of two triangles sends the walk to the other.
-    if (!HalfEdges::is_edge(twin) || twin / 3 == last) return covers(point, shares);
-    last = stand_.triangle;
+    if (!HalfEdges::is_edge(twin) || twin / 3 == last) return covers(point, here);
+    last = triangle();
     go_to(twin / 3);
   }
   return false;
 }
 
 bool CoverWalk::find(Vec3f point) {
-  const uint32_t start = stand_.triangle;
-  if (approach(point)) return true;
+  const uint32_t start = triangle();
+  return approach(point) || search(point, start);
+}
 
-  // Best-first search, which gives up once it has opened this many triangles without coming any nearer.
+/// Best-first search from `start`, and from where the walk stands.
+[[gnu::noinline]] bool CoverWalk::search(Vec3f point, uint32_t start) {
+  // It gives up once it has opened this many triangles without coming any nearer.
   constexpr int patience = 10;
   constexpr size_t most_seen = 160;
   std::array<uint32_t, most_seen> seen;
   std::array<float, most_seen> distances;  // Infinite once the triangle has been opened.
   size_t count = 0;
-  const auto see = [&](uint32_t triangle) {
-    if (count == most_seen || std::count(seen.data(), seen.data() + count, triangle) > 0) return;
-    seen[count] = triangle;
-    distances[count++] = squared_distance(point, surface_.triangle(triangle));
+  const auto see = [&](uint32_t other) {
+    if (count == most_seen || std::count(seen.data(), seen.data() + count, other) > 0) return;
+    seen[count] = other;
+    distances[count++] = squared_distance(point, surface_.triangle(other));
   };
   see(start);
-  see(stand_.triangle);
+  see(triangle());
   uint32_t nearest = start;
   float least = INFINITY;
   for (int idle = 0; idle < patience; ++idle) {
@@ -95,7 +101,7 @@ bool CoverWalk::find(Vec3f point) {
   return least <= limit_;
 }
 
-bool CoverWalk::follow(Vec3f start, Vec3f end) {
+[[gnu::flatten]] bool CoverWalk::follow(Vec3f start, Vec3f end) {
   // The pieces are then a 256th of the segment. A proof that needs finer ones is at the very limit.
   constexpr int most_halvings = 8;
   return follow_straight(start, end) || follow_by_halves(start, end, most_halvings);
@@ -104,63 +110,45 @@ bool CoverWalk::follow(Vec3f start, Vec3f end) {
 /// Advances `start` for as long as the segment lies above the triangles and near enough to them.
 bool CoverWalk::follow_straight(Vec3f& start, Vec3f end) {
   constexpr int most_steps_without_gain = 6;
-  uint32_t entered_by = unused;
+  constexpr float least_gain = 1e-3F;
+  int32_t entry = -1;  // The corner opposite the side by which the walk came in.
   for (int idle = 0; idle < most_steps_without_gain; ++idle) {
-    const Vec3f at_end = shares_of(end);
-    if (largest(-at_end) <= 0) return covers(end, at_end);
-    const Vec3f at_start = shares_of(start);
-    int exit = -1;
-    float reached = 1;
-    for (int corner = 0; corner < 3; ++corner) {
-      if (!(at_end[corner] < 0) || side_opposite(stand_.triangle, corner) == entered_by) continue;
-      const float share = at_start[corner] > 0 ? at_start[corner] / (at_start[corner] - at_end[corner]) : 0;
-      if (share < reached) {
-        reached = share;
-        exit = corner;
-      }
-    }
-    if (exit < 0 || surface_.is_border(side_opposite(stand_.triangle, exit))) return covers(end, at_end);
+    const Lanes at_end = local(end);
+    if (is_over(at_end)) return covers(end, at_end);
+    const Lanes at_start = local(start);
+    const Lanes to_sides = at_start > 0 ? at_start / (at_start - at_end) : Lanes{};
+    const Lanes to_exits = (at_end < 0) & (LaneMask{0, 1, 2, 3} != entry) ? to_sides : in_all_lanes(INFINITY);
+    const uint32_t exit = index_of_least(to_exits[0], to_exits[1], to_exits[2]);
+    const uint32_t twin = stand_->beyond[exit];
+    if (!(to_exits[exit] <= 1) || !HalfEdges::is_edge(twin)) return covers(end, at_end);
 
     // The next triangle covers a point if their common side does.
-    const uint32_t side = side_opposite(stand_.triangle, exit);
-    const Vec3f point = start + (end - start) * reached;
-    const Vec3f gap = nearest_on_segment(point, surface_.position(surface_.from(side)),
-                                         surface_.position(surface_.to(side))) -
+    const Vec3f point = start + (end - start) * to_exits[exit];
+    const Vec3f gap = nearest_on_segment(point, stand_->corners[next_corner(exit)],
+                                         stand_->corners[previous_corner(exit)]) -
                       point;
     if (!(dot(gap, gap) <= limit_)) return false;
-    constexpr float least_gain = 1e-3F;
-    if (reached > least_gain && point != start) idle = 0;
+    if (to_exits[exit] > least_gain && point != start) idle = 0;
     start = point;
-    entered_by = surface_.twin(side);
-    go_to(entered_by / 3);
-    add_witness();
+    entry = static_cast<int32_t>(previous_corner(twin) % 3);
+    go_to(twin / 3);
+    trail_.push_back(twin / 3);
   }
   return false;
 }
 
-bool CoverWalk::follow_by_halves(Vec3f start, Vec3f end, int halvings) {
-  if (covers(end, shares_of(end))) return true;
-  const Stand at_start = stand_;
-  if (!find(end)) return false;
-  add_witness();
-  if (covers(start, shares_of(start))) return true;
-  if (halvings == 0) return false;
-  const Vec3f middle = (start + end) * 0.5F;
-  stand_ = at_start;
-  return follow_by_halves(start, middle, halvings - 1) && follow_by_halves(middle, end, halvings - 1);
-}
-
-void CoverWalk::restart_witnesses() {
-  witnesses_.fill(unused);
-  witnesses_[0] = stand_.triangle;
-}
-
-void CoverWalk::add_witness() {
-  for (uint32_t& witness : witnesses_) {
-    if (witness == unused) witness = stand_.triangle;
-    if (witness == stand_.triangle) return;
+[[gnu::noinline]] bool CoverWalk::follow_by_halves(Vec3f start, Vec3f end, int halvings) {
+  if (covers(end)) return true;
+  const uint32_t at_start = triangle();
+  if (find(end) && covers(start)) {
+    trail_.push_back(triangle());
+    return true;
   }
-  witnesses_.back() = too_many;
+  // The search for a far end may just have lost its way.
+  if (halvings == 0 || (!covers(end) && dot(end - start, end - start) < limit_)) return false;
+  const Vec3f middle = (start + end) * 0.5F;
+  go_to(at_start);
+  return follow_by_halves(start, middle, halvings - 1) && follow_by_halves(middle, end, halvings - 1);
 }
 
 }  // namespace kigata

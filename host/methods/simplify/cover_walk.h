@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstdint>
+#include <vector>
 
 #include "host/methods/simplify/collapse_mesh.h"
 
@@ -16,25 +17,27 @@ namespace kigata {
 /// of the surface is near enough.
 class CoverWalk {
  public:
-  /// The triangles that a proof relies on. If there are more than fit, the last entry is `too_many`.
-  using Witnesses = std::array<uint32_t, 6>;
-  static constexpr uint32_t unused = UINT32_MAX;
-  static constexpr uint32_t too_many = unused - 1;
+  /// `distance` is in millimetres. `surface` must outlive this, and not change. Walks that start near each
+  /// other cross the same triangles, so it keeps up to `remembered` of them ready, which must be a power of
+  /// two.
+  CoverWalk(const CollapseMesh& surface, float distance, uint32_t remembered = 256)
+      : surface_(surface), limit_(distance * distance), stands_(remembered) {}
 
-  /// `distance` is in millimetres. `surface` must outlive this.
-  CoverWalk(const CollapseMesh& surface, float distance) : surface_(surface), limit_(distance * distance) {}
+  CoverWalk(const CoverWalk&) = delete;
+  CoverWalk& operator=(const CoverWalk&) = delete;
+  ~CoverWalk() = default;
 
-  /// Where the walk stands: above one triangle, with what is needed to place a point over it.
-  struct Stand {
-    uint32_t triangle = unused;
-    Vec3f corner{};           ///< The triangle's first.
-    Vec3f second{}, third{};  ///< The gradients of the other two corners' barycentric shares.
-    Vec3f normal{};           ///< Of unit length. It is not a number if the triangle has no area.
-  };
+  /// The triangle that the walk stands on, and what can be asked of it.
+  uint32_t triangle() const { return stand_->triangle; }
 
-  const Stand& stand() const { return stand_; }
-  void return_to(const Stand& stand) { stand_ = stand; }
-  void go_to(uint32_t triangle);
+  Vec3f normal() const { return {stand_->to_local.x[3], stand_->to_local.y[3], stand_->to_local.z[3]}; }
+  Vec3f nearest_to(Vec3f point) const;
+  bool covers(Vec3f point) const { return covers(point, local(point)); }
+
+  void go_to(uint32_t triangle) {
+    stand_ = &stands_[(triangle * 0x9E3779B1U >> 16) & (stands_.size() - 1)];  // Multiplicative hashing.
+    if (stand_->triangle != triangle) prepare(triangle);
+  }
 
   /// Moves to a triangle that covers `point`, by the straight way only. False if that finds none.
   bool approach(Vec3f point);
@@ -46,21 +49,34 @@ class CoverWalk {
   /// one that covers `end`, or near the place that failed.
   bool follow(Vec3f start, Vec3f end);
 
-  /// Begins a new list of witnesses, with the triangle that the walk stands on. `follow` adds to it.
-  void restart_witnesses();
-  const Witnesses& witnesses() const { return witnesses_; }
+  /// The triangles that `follow` has stepped on since this was cleared, with repeats.
+  std::vector<uint32_t>& trail() { return trail_; }
 
  private:
-  Vec3f shares_of(Vec3f point) const;
-  bool covers(Vec3f point, Vec3f shares) const;
+  static constexpr uint32_t none = UINT32_MAX;
+
+  /// What is needed to place a point over a triangle.
+  struct Stand {
+    uint32_t triangle = none;
+    std::array<uint32_t, 3> beyond;  ///< The twin of the side opposite each corner.
+    std::array<Vec3f, 3> corners;
+    /// Times a point's offset from the first corner: its three barycentric shares, less 1, 0 and 0, and its
+    /// height. They are not numbers if the triangle has no area.
+    Vec3Lanes to_local;
+  };
+
+  void prepare(uint32_t triangle);
+  Lanes local(Vec3f point) const;
+  bool covers(Vec3f point, Lanes local) const;
+  bool search(Vec3f point, uint32_t start);
   bool follow_straight(Vec3f& start, Vec3f end);
   bool follow_by_halves(Vec3f start, Vec3f end, int halvings);
-  void add_witness();
 
   const CollapseMesh& surface_;
   float limit_;  ///< The square of the distance.
-  Stand stand_;
-  Witnesses witnesses_{};
+  std::vector<Stand> stands_;
+  Stand* stand_ = stands_.data();
+  std::vector<uint32_t> trail_;
 };
 
 }  // namespace kigata

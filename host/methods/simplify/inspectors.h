@@ -33,7 +33,7 @@ class Inspector {
 std::unique_ptr<Inspector> crossing_inspector(const CollapseMesh& mesh, bool is_solid);
 
 /// Finds the places where the mesh and `original`, which it was made from, are over `distance` millimetres
-/// apart. Every edge of each is followed along its whole length.
+/// apart.
 std::unique_ptr<Inspector> distance_inspector(const CollapseMesh& mesh, const CollapseHistory& history,
                                               const LinkedMesh& original, float distance);
 

@@ -1,6 +1,7 @@
 // Four floats that are worked on at once. They round as single floats do, so results are the same on any CPU.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
@@ -32,6 +33,11 @@ inline Vec3f sum_of(const Vec3Lanes& v) { return {sum_of(v.x), sum_of(v.y), sum_
 inline bool any_of(LaneMask mask) {
   const auto halves = std::bit_cast<std::array<uint64_t, 2>>(mask);
   return (halves[0] | halves[1]) != 0;
+}
+
+/// Returns 0, 1 or 2, with no branch, since none could be predicted.
+inline uint32_t index_of_least(float a, float b, float c) {
+  return std::max(2 * static_cast<uint32_t>(c < std::min(a, b)), static_cast<uint32_t>(b < a));
 }
 
 inline Lanes lengths_of(const Vec3Lanes& v) {

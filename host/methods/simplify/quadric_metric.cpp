@@ -32,14 +32,9 @@ namespace {
 
 QuadricMetric::QuadricMetric(const CollapseMesh& mesh, const QuadricOptions& options)
     : most_squared_distance_(options.most_distance * options.most_distance), quadrics_(mesh.vertex_count()) {
-  constexpr uint32_t unused = UINT32_MAX;
-  HostBuffer<uint32_t> corners(mesh.vertex_count(), unused);
-  for (const uint32_t triangle : mesh.triangles_left()) {
-    for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
-      corners[mesh.from(corner)] = corner;
-  }
+  const HostBuffer<uint32_t> corners = mesh.corner_at_each_vertex();
   parallel_for(quadrics_.size(), [&](size_t vertex) {
-    if (corners[vertex] == unused) return;
+    if (corners[vertex] == CollapseMesh::no_corner) return;
     const Quadric quadric = quadric_at(mesh, corners[vertex], options.border_weight);
     const float weight = options.weights.empty() ? 1 : options.weights[vertex];
     quadrics_[vertex] = {quadric.diagonal * weight, quadric.mixed * weight};

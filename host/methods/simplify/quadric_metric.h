@@ -23,7 +23,7 @@ struct QuadricOptions {
 
 /// Charges what a collapse adds to the squared distance to the planes of the original triangles, weighted by
 /// their areas.
-class QuadricMetric final : public CollapseMetric {
+class QuadricMetric : public CollapseMetric {
  public:
   /// Takes the triangles that `mesh` has now as the original ones.
   explicit QuadricMetric(const CollapseMesh& mesh, const QuadricOptions& options = {});
@@ -33,8 +33,11 @@ class QuadricMetric final : public CollapseMetric {
   float cost_at(const CollapseMesh& mesh, uint32_t edge, Vec3f position) const override;
   void note_collapse(const CollapseMesh& mesh, const Collapse& collapse) override;
 
- private:
+ protected:
+  /// The sum of the quadrics of an edge's ends, measured from `origin`.
   Quadric of_both_ends(const CollapseMesh& mesh, uint32_t edge, Vec3f origin) const;
+
+ private:
   float charge_for(float error, const CollapseMesh& mesh, uint32_t edge, const Quadric& quadric) const;
 
   float most_squared_distance_;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "host/geometry/mesh/manifold_twins.h"
+#include "host/methods/simplify/bounded_metric.h"
 #include "host/methods/simplify/collapse_edges.h"
 #include "host/methods/simplify/quadric_metric.h"
 #include "host/methods/simplify/slab_order.h"
@@ -21,12 +22,6 @@ namespace {
 /// test.
 constexpr float inspected_share = 0.98F;
 
-/// Quadrics give a root mean square, and the worst point lies several times as far. These are the shares of
-/// the error that it may reach: before the referee has looked, and in screened collapses, which start afresh.
-/// They were chosen by trial, and set only how much is undone, never the bound.
-const float free_share = tune("KF", 0.55F);
-const float screened_share = tune("KG", 0.35F);
-
 float error_of(const SimplifyGoal& goal) { return goal.error ? static_cast<float>(*goal.error) : INFINITY; }
 
 std::unique_ptr<Referee> referee_for(CollapseMesh& mesh, const LinkedMesh& original,
@@ -37,6 +32,12 @@ std::unique_ptr<Referee> referee_for(CollapseMesh& mesh, const LinkedMesh& origi
     referee->add(distance_inspector(mesh, referee->history(), original, inspected_share * error_of(goal)));
   if (goal.avoids_crossings) referee->add(crossing_inspector(mesh, false));
   return referee;
+}
+
+std::unique_ptr<CollapseMetric> metric_for(const CollapseMesh& mesh, const LinkedMesh& original,
+                                           const SimplifyGoal& goal, const QuadricOptions& options = {}) {
+  if (!goal.error) return std::make_unique<QuadricMetric>(mesh, options);
+  return std::make_unique<BoundedMetric>(mesh, original, error_of(goal), options);
 }
 
 void lock_vertices(CollapseMesh& mesh, std::span<const uint8_t> is_locked, bool locks_borders) {
@@ -53,16 +54,13 @@ void collapse_to_goal(CollapseMesh& mesh, const LinkedMesh& original, const Simp
   CollapseOptions options{.triangles = goal.triangles,
                           .stops_when_slow = goal.error && goal.triangles == 0,
                           .history = referee ? &referee->history() : nullptr};
-  const auto collapse = [&](float share_of_error) {
-    QuadricMetric metric(mesh, {.most_distance = share_of_error * error_of(goal)});
-    collapse_edges(mesh, metric, options, feedback);
-  };
+  const auto collapse = [&] { collapse_edges(mesh, *metric_for(mesh, original, goal), options, feedback); };
   thin_out(mesh, {goal.triangles, error_of(goal)}, options.history, feedback);
-  collapse(free_share);
+  collapse();
   if (!referee) return;
   referee->settle();
   options.referee = referee.get();
-  if (mesh.triangles_left().size() > goal.triangles) collapse(screened_share);
+  if (!options.stops_when_slow && mesh.triangles_left().size() > goal.triangles) collapse();
 }
 
 }  // namespace
@@ -102,11 +100,12 @@ Walls reduce_walls(const Walls& walls, SimplifyGoal goal, const Feedback& feedba
   LinkedMesh linked{share(patches.mesh), half_edges(patches.mesh), {}};
   linked.defects = find_defects(linked.edges);
   CollapseMesh mesh(linked);
-  QuadricMetric metric(mesh, {.border_weight = seam_weight, .most_distance = error_of(goal)});
   Seams seams(patches, mesh);
   const std::unique_ptr<Referee> referee = referee_for(mesh, linked, goal);
+  const std::unique_ptr<CollapseMetric> metric =
+      metric_for(mesh, linked, goal, {.border_weight = seam_weight});
   collapse_edges(
-      mesh, metric,
+      mesh, *metric,
       {goal.triangles, goal.error && goal.triangles == 0, &referee->history(), referee.get(), &seams},
       feedback);
   return seams.remains(walls.solids);

@@ -11,9 +11,11 @@
 namespace kigata {
 namespace {
 
-/// Adds the needles and folds among `triangles`, which undoing may have made.
+/// Adds the flattened triangles and the folds among `triangles`, which undoing may have made.
 void find_misshapen(const CollapseMesh& mesh, const CollapseHistory& history,
                     std::span<const uint32_t> triangles, std::vector<Fault>& faults) {
+  // Far thinner than a collapse may make, because raw surfaces are full of needles that undoing brings back.
+  constexpr float least_sine = 1e-4F;
   for (const uint32_t triangle : triangles) {
     const uint32_t first = 3 * triangle;
     if (!history.can_undo(mesh.from(first)) && !history.can_undo(mesh.to(first)) &&
@@ -21,8 +23,7 @@ void find_misshapen(const CollapseMesh& mesh, const CollapseHistory& history,
       continue;
     const auto [a, b, c] = mesh.triangle(triangle);
     const Vec3f normal = cross(b - a, c - a);
-    if (length(normal) <= needle_roundness * (dot(b - a, b - a) + dot(c - a, c - a) + dot(c - b, c - b)))
-      faults.push_back({triangle, triangle});
+    if (length(normal) <= least_sine * length(b - a) * length(c - a)) faults.push_back({triangle, triangle});
     for (uint32_t side = first; side < first + 3; ++side) {
       if (!mesh.is_border(side) && are_folded(normal, area_vector(mesh.triangle(mesh.twin(side) / 3))))
         faults.push_back({triangle, mesh.twin(side) / 3});
@@ -95,7 +96,7 @@ std::vector<uint32_t> Referee::undo_causes(std::span<const Fault> faults, bool i
 
 void Referee::settle() {
   // One undoing mends most faults. After this many passes, finishing soon matters more than a few triangles.
-  constexpr int gentle_passes = 3;
+  constexpr int gentle_passes = 6;
   const HostBuffer<uint32_t> touched = parallel_select(mesh_.corner_count() / 3, [&](size_t i) {
     const auto first = static_cast<uint32_t>(3 * i);
     return !mesh_.is_gone(first / 3) &&

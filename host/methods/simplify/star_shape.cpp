@@ -2,8 +2,7 @@
 // there before does not forbid it, or a bad input could never improve. The limits were chosen by trial.
 #include "host/methods/simplify/star_shape.h"
 
-#include <algorithm>
-#include <span>
+#include <utility>
 
 namespace kigata {
 
@@ -11,6 +10,10 @@ namespace {
 
 /// A triangle's normal may turn by about 75 degrees.
 constexpr float least_turn_cosine = 0.25F;
+
+/// A triangle is a needle if twice its area, over the sum of its squared sides, is at most this. An
+/// equilateral triangle has 0.29.
+constexpr float needle_roundness = 0.002F;
 
 Lanes squared_sides(const Vec3Lanes& a, const Vec3Lanes& b, const Vec3Lanes& c) {
   return dot(b - a, b - a) + dot(c - a, c - a) + dot(c - b, c - b);
@@ -53,7 +56,7 @@ Quadric StarShape::planes() const {
   Vec3Lanes mixed{};
   Vec3Lanes b{};
   Lanes c{};
-  for (const Group& group : std::span(groups_).first(group_count_)) {
+  for (const Group& group : groups()) {
     const Vec3Lanes& normal = group.normal;
     const Lanes weight = group.is_real / (group.area + Quadric::least_area);
     const Vec3Lanes weighted = normal * weight;
@@ -74,7 +77,7 @@ Vec3f StarShape::best_position(const Quadric& error) const {
   Vec3Lanes gradients{};
   Lanes volumes{};
   Lanes areas{};
-  for (const Group& group : std::span(groups_).first(group_count_)) {
+  for (const Group& group : groups()) {
     const Vec3Lanes normal = cross(group.next, group.previous) * group.is_real;
     gradients += normal;
     areas += lengths_of(normal);
@@ -96,7 +99,7 @@ bool StarShape::survives(Vec3f position) const {
   const Vec3Lanes upright = in_all_lanes(lane_of(groups_[0].normal, 0) / groups_[0].area[0]);
   LaneMask is_unsound{};
   LaneMask leans{};
-  for (const Group& group : std::span(groups_).first(group_count_)) {
+  for (const Group& group : groups()) {
     const Vec3Lanes normal = cross(group.next - tip, group.previous - tip);
     const Lanes area = lengths_of(normal);
     is_unsound |= ~(dot(normal, group.normal) >= least_turn_cosine * area * group.area);

@@ -3,16 +3,13 @@
 #pragma once
 
 #include <array>
+#include <span>
 
 #include "host/methods/simplify/collapse_mesh.h"
 #include "host/methods/simplify/lanes.h"
 #include "host/methods/simplify/quadric.h"
 
 namespace kigata {
-
-/// A triangle is a needle if twice its area, over the sum of its squared sides, is at most this. An
-/// equilateral triangle has 0.29.
-inline constexpr float needle_roundness = 0.002F;
 
 /// Whether two neighbouring triangles with these normals, of any length, are over about 154 degrees apart.
 inline bool are_folded(Vec3f normal, Vec3f other) {
@@ -44,7 +41,7 @@ class StarShape {
   bool survives(Vec3f position) const;
 
  private:
-  /// Four triangles, measured from `middle_`. The star's last one also fills any spare lanes.
+  /// Four triangles, measured from `middle`. The star's last one also fills any spare lanes.
   struct Group {
     Vec3Lanes apex, next, previous;
     Vec3Lanes normal;
@@ -52,6 +49,7 @@ class StarShape {
     Lanes is_real;  ///< 1, or 0 in a spare lane.
   };
 
+  std::span<const Group> groups() const { return std::span(groups_).first(group_count_); }
   bool makes_fold(Vec3f offset) const;
 
   const Star& star_;

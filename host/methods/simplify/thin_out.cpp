@@ -29,7 +29,7 @@ const double least_share = tune("KL", 0.5F);
 
 /// With a bound on the error: the share of it by which one collapse may move the surface, as a root mean
 /// square.
-const float error_share = tune("KE", 0.15F);
+const float error_share = tune("KE", 0.25F);
 
 class Thinner {
  public:
@@ -73,13 +73,8 @@ class Thinner {
   /// The triangle's shortest edge, or `none` if that may not go in this round.
   uint32_t edge_to_offer(uint32_t triangle) const {
     const auto [a, b, c] = mesh_.triangle(triangle);
-    const float ab = dot(b - a, b - a);
-    const float bc = dot(c - b, c - b);
-    const float ca = dot(a - c, a - c);
-    // With no branch, since none could be predicted.
-    const uint32_t side =
-        std::max(2 * static_cast<uint32_t>(ca < std::min(ab, bc)), static_cast<uint32_t>(bc < ab));
-    const uint32_t edge = 3 * triangle + side;
+    const uint32_t edge =
+        3 * triangle + index_of_least(dot(b - a, b - a), dot(c - b, c - b), dot(a - c, a - c));
     return std::max(tried_in_[mesh_.from(edge)], tried_in_[mesh_.to(edge)]) != round_ && mesh_.is_free(edge)
                ? edge
                : none;
