@@ -55,9 +55,10 @@ Mesh simplify_surface(const Mesh& input, SimplifyGoal goal, Feedback& feedback) 
   Mesh result = simplify_linked(linked, {}, goal, input.triangle_count(), feedback);
   if (!goal.avoids_crossings) return result;
   // Otherwise it comes last, when most of the input's crossings have gone with their triangles.
-  if (goal.error || untangle(result, INFINITY, feedback) > 0) {
-    separate_coincident_vertices(result);
+  if (goal.error) {
     require_no_crossings(result);
+  } else {
+    untangle(result, INFINITY, feedback);
   }
   return result;
 }

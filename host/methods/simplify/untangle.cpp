@@ -12,6 +12,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/half_edges.h"
+#include "host/geometry/mesh/weld.h"
 #include "host/geometry/rays/crossings.h"
 
 namespace kigata {
@@ -20,7 +21,7 @@ namespace {
 [[noreturn]] void refuse_crossings(const Mesh& mesh, std::span<const TrianglePair> pairs) {
   const Vec3d at = mesh.position(mesh.corners[size_t{3} * pairs[0][0]]);
   throw InputError(
-      "--no-crossings cannot be met: the surface passes through itself before it is simplified, in {} "
+      "--no-crossings cannot be met: the surface passes through itself in {} "
       "pair(s) of "
       "triangles, one of them at {:.1f},{:.1f},{:.1f}. Make it one solid with 'kigata repair', or leave the "
       "option out.",
@@ -83,6 +84,8 @@ double untangle(Mesh& mesh, double most_move, Feedback& feedback) {
     }
     pairs = find_crossings(mesh, {.flagged = has_moved});
   }
+  separate_coincident_vertices(mesh);
+  require_no_crossings(mesh);
   feedback.warn(
       fmt::format("The surface passed through itself in {} pair(s) of triangles. They were smoothed apart, "
                   "by {:.2g} mm at most.",

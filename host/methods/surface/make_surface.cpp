@@ -1,12 +1,14 @@
 #include "host/methods/surface/make_surface.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/weld.h"
 #include "host/geometry/volume/slabs.h"
+#include "host/methods/simplify/untangle.h"
 #include "host/methods/slices/thick_slices.h"
 #include "host/methods/surface/label_surface.h"
 #include "host/methods/surface/simplified_surface.h"
@@ -21,14 +23,9 @@ bool smooths_keeping_volume(const Level& level, const SurfaceRecipe& recipe) {
          (recipe.smoothing == SurfaceSmoothing::automatic && level.mask_volume);
 }
 
-/// Simplifying only avoids new crossings, so smoothing must leave none.
-bool forbids_crossings(const SurfaceRecipe& recipe) {
-  return recipe.simplify && recipe.simplify->avoids_crossings;
-}
-
 LabelSmoothing label_smoothing(const SurfaceRecipe& recipe) {
   return {recipe.smoothing_rounds,
-          forbids_crossings(recipe) ? CrossingSearch::everywhere : CrossingSearch::in_folds};
+          recipe.no_crossings ? CrossingSearch::everywhere : CrossingSearch::in_folds};
 }
 
 /// Linear interpolation across thick slices gives terraces, also of grey values. So the surface is made from
@@ -62,7 +59,7 @@ Mesh mesh_level(const Level& level, const SurfaceRecipe& recipe, Job& job) {
   const Mesh before = share(mesh);
   mesh = smooth_voxel_surface(std::move(mesh), level.volume->geometry(), recipe.smoothing_rounds,
                               level.mask_volume, job);
-  if (forbids_crossings(recipe)) {
+  if (recipe.no_crossings) {
     const Feedback::Timer timer(job.feedback, "smooth");
     undo_crossings(mesh, before.points);
   }
@@ -116,12 +113,12 @@ Mesh mesh_labels(const LabelMasks& labels, const SurfaceRecipe& recipe, Job& job
 
 bool can_stream(const Level& level, const SurfaceRecipe& recipe) {
   return !smooths_keeping_volume(level, recipe) && recipe.smoothing != SurfaceSmoothing::relax &&
-         !recipe.polygons && !recipe.clean_up.changes_anything() && !recipe.simplify;
+         !recipe.polygons && !recipe.clean_up.changes_anything() && !recipe.simplify && !recipe.no_crossings;
 }
 
 bool can_stream_smoothed(const Level& level, const SurfaceRecipe& recipe) {
   return smooths_keeping_volume(level, recipe) && !has_thick_slices(level.volume->geometry()) &&
-         !recipe.polygons && !recipe.clean_up.changes_anything() && !recipe.simplify;
+         !recipe.polygons && !recipe.clean_up.changes_anything() && !recipe.simplify && !recipe.no_crossings;
 }
 
 Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job& job) {
@@ -136,9 +133,15 @@ Mesh make_surface(const SurfaceSource& source, const SurfaceRecipe& recipe, Job&
   Mesh mesh = level != nullptr ? mesh_level(*level, recipe, job)
                                : mesh_labels(std::get<LabelMasks>(source), recipe, job);
   if (recipe.clean_up.changes_anything()) mesh = clean_up(mesh, recipe.clean_up, job);
-  if (!recipe.simplify) return mesh;
-  const Feedback::Timer timer(job.feedback, "simplify");
-  return simplify(mesh, *recipe.simplify, job.feedback);
+  if (recipe.simplify) {
+    const Feedback::Timer timer(job.feedback, "simplify");
+    return simplify(mesh, *recipe.simplify, job.feedback);
+  }
+  if (recipe.no_crossings) {
+    const Feedback::Timer timer(job.feedback, "crossings");
+    untangle(mesh, INFINITY, job.feedback);
+  }
+  return mesh;
 }
 
 std::vector<LabelVolume> measure_labels(const Mesh& mesh, const std::vector<LabelMask>& masks) {

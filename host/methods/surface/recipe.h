@@ -32,6 +32,7 @@ struct SurfaceRecipe {
   bool polygons = false;  ///< Also give the native faces. Not with clean-up or simplifying.
   CleanUp clean_up;
   std::optional<SimplifyGoal> simplify;
+  bool no_crossings = false;  ///< No step may leave any. It must agree with `simplify->avoids_crossings`.
 };
 
 }  // namespace kigata

@@ -30,7 +30,7 @@ float smooth_into(WindowSimplifier& simplifier, const Level& level, int rounds, 
   constexpr uint64_t bytes_per_piece_triangle = 2048;
   const Geometry& geometry = level.volume->geometry();
   const SmoothedTotals totals = smooth_stream(
-      [&](const PieceSink& sink) { stream_surface(level, job, sink); }, geometry,
+      surface_stream(level, job), geometry,
       {rounds, undoes_crossings,
        std::min<uint64_t>(StreamSmoothing{}.piece_triangles / 2, job.memory / bytes_per_piece_triangle)},
       job, [&](MeshPiece piece) { simplifier.add(std::move(piece)); });
@@ -41,7 +41,7 @@ float smooth_into(WindowSimplifier& simplifier, const Level& level, int rounds, 
 
 void extract_into(WindowSimplifier& simplifier, const Level& level, Job& job) {
   LayerCutter cutter(level.volume->geometry());
-  stream_surface(level, job, [&](const MeshPiece& piece) {
+  surface_stream(level, job)([&](const MeshPiece& piece) {
     cutter.cut(piece, [&](SurfaceLayer layer) { simplifier.add(std::move(layer.piece)); });
   });
 }
@@ -73,10 +73,9 @@ Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds,
   separate_coincident_vertices(mesh);
   if (!goal.avoids_crossings) return mesh;
   if (const std::vector<TrianglePair> pairs = find_crossings(mesh); !pairs.empty()) {
-    if (undo_crossings(mesh, unswollen, pairs) > 0)
-      untangle(mesh, goal.error.value_or(INFINITY) / 2, job.feedback);
+    undo_crossings(mesh, unswollen, pairs);
     separate_coincident_vertices(mesh);
-    require_no_crossings(mesh);
+    untangle(mesh, goal.error.value_or(INFINITY) / 2, job.feedback);
   }
   return mesh;
 }

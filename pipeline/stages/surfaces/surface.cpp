@@ -36,8 +36,6 @@ struct SurfaceOptions {
     if (polygons && (clean.steps().changes_anything() || simplify.is_wanted()))
       throw NamedInputError(
           "--polygons gives the raw faces, so it does not go with clean-up or simplifying.");
-    if (simplify.no_crossings && !simplify.is_wanted())
-      throw NamedInputError("--no-crossings is for simplifying. Give --triangles or --error too.");
     if (!is_valid_iso(iso))
       throw NamedInputError("--iso takes a number, a range LOW:HIGH, bone, skin or auto, not '{}'.", iso);
     if (thin_bone && iso.find(':') != std::string::npos)
@@ -91,7 +89,8 @@ SurfaceRecipe recipe_for(const SurfaceOptions& options, Job& job) {
           .smoothing_rounds = static_cast<int>(options.smooth_rounds),
           .polygons = options.polygons,
           .clean_up = options.clean.steps(),
-          .simplify = options.simplify.is_wanted() ? std::optional(options.simplify.goal()) : std::nullopt};
+          .simplify = options.simplify.is_wanted() ? std::optional(options.simplify.goal()) : std::nullopt,
+          .no_crossings = options.simplify.no_crossings};
 }
 
 /// The surface is made, and reported, when a later stage takes it. It is smoothed by `rounds`, if any, which
