@@ -14,7 +14,7 @@ namespace {
 /// Keeps hold of the last mesh that passes between stages, without making a streamed one whole.
 class Watcher {
  public:
-  explicit Watcher(bool draws) : draws_(draws) {}
+  Watcher(bool draws, Miniature& miniature) : draws_(draws), miniature_(miniature) { miniature_.clear(); }
 
   Step watching(Step step) {
     const Stage& stage = find_stage(step.name);
@@ -41,7 +41,7 @@ class Watcher {
   Data seen(Data data) {
     if (std::holds_alternative<std::monostate>(data)) return data;
     last_.reset();
-    miniature_ = {};
+    miniature_.clear();
     if (const auto* const mesh = std::get_if<Mesh>(&data); mesh != nullptr && draws_) last_ = share(*mesh);
     if (const auto* const lattice = std::get_if<Lattice>(&data); lattice != nullptr && draws_)
       last_ = tessellate(*lattice, 2);
@@ -60,7 +60,7 @@ class Watcher {
   bool draws_;
   bool is_waiting_ = false;
   std::optional<Mesh> last_;
-  Miniature miniature_;
+  Miniature& miniature_;
 };
 
 void work_on(const Item& item, const Ledger& ledger, const Resources& resources, Json& record) {
@@ -69,7 +69,8 @@ void work_on(const Item& item, const Ledger& ledger, const Resources& resources,
   context.name = item.name;
   context.output_root = ledger.folder();
   context.job.memory = resources.memory;
-  Watcher watcher(resources.draws_thumbnails);
+  thread_local Miniature miniature;  // One for all of a worker's items.
+  Watcher watcher(resources.draws_thumbnails, miniature);
   std::vector<Step> steps;
   for (Step& step : steps_of(ledger.recipe())) steps.push_back(watcher.watching(std::move(step)));
   const Data last = run_steps(steps, context);

@@ -8,6 +8,7 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -17,6 +18,7 @@ namespace {
 
 constexpr Colour plain_bone{232, 220, 196};
 constexpr uint32_t sign_bit = 1U << 31;
+constexpr size_t batch_triangles = 64;  // One for each bit of a word.
 
 /// Flips a float's bits so that they sort as it does.
 uint64_t key_of(float height, uint32_t element) {
@@ -46,6 +48,51 @@ Interval extent_along(const Points& points, Vec3f axis) {
   return {std::ranges::min(low), std::ranges::max(high)};
 }
 
+/// A cell has a column in its lower byte and a row in its upper. These vectors of the compiler's hold eight.
+using EightCells = uint16_t __attribute__((vector_size(16)));
+using CellBytes = uint8_t __attribute__((vector_size(16)));
+
+/// The boxes of a batch of triangles, and a bit for each triangle that tells how to draw it.
+struct BoxBatch {
+  std::array<uint16_t, batch_triangles> first, last;  ///< The slots of the lowest and the highest sample.
+  uint64_t small = 0;                                 ///< The box holds samples, and at most two each way.
+  uint64_t large = 0;
+};
+
+/// Returns a bit for each lane, which must be all ones or all zeros.
+uint64_t lane_bits(EightCells mask) {
+  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(mask & EightCells{1, 2, 4, 8, 16, 32, 64, 128});
+  return (halves[0] | halves[1]) * 0x0001000100010001U >> 48;  // The product adds the four lanes up.
+}
+
+/// `window_slot` is that of cell 0. Bytes wrap round just as the slots' columns and rows do.
+BoxBatch boxes_of(const uint32_t* corners, const uint16_t* cells, uint16_t window_slot) {
+  BoxBatch boxes;
+  const auto shift = std::bit_cast<CellBytes>(EightCells{} + window_slot);
+  for (size_t i = 0; i < batch_triangles; i += 8, corners += 24) {
+    const auto cells_at = [&](const uint32_t* at) {
+      return std::bit_cast<CellBytes>(EightCells{cells[at[0]], cells[at[3]], cells[at[6]], cells[at[9]],
+                                                 cells[at[12]], cells[at[15]], cells[at[18]], cells[at[21]]});
+    };
+    const CellBytes a = cells_at(corners);
+    const CellBytes b = cells_at(corners + 1);
+    const CellBytes c = cells_at(corners + 2);
+    const CellBytes lower = a < b ? a : b;
+    const CellBytes higher = a > b ? a : b;
+    const CellBytes low = lower < c ? lower : c;
+    const CellBytes high = higher > c ? higher : c;
+    const auto covers = std::bit_cast<EightCells>(std::bit_cast<EightCells>(high == low) == 0);
+    const auto is_small = std::bit_cast<EightCells>(std::bit_cast<EightCells>(high - low > 2) == 0);
+    boxes.small |= lane_bits(covers & is_small) << i;
+    boxes.large |= lane_bits(covers & ~is_small) << i;
+    const CellBytes first = low + shift + 1;
+    const CellBytes last = high + shift;
+    std::memcpy(&boxes.first[i], &first, sizeof(first));
+    std::memcpy(&boxes.last[i], &last, sizeof(last));
+  }
+  return boxes;
+}
+
 }  // namespace
 
 /// Draws one piece, in columns and rows that count from the corner of the piece's own window.
@@ -58,38 +105,30 @@ class DepthMap::PieceDrawer {
         per_mm_(static_cast<float>(1 / map.spacing_)),
         left_(static_cast<float>(map.anchor_.x + window.left * map.spacing_)),
         bottom_(static_cast<float>(map.anchor_.y + window.bottom * map.spacing_)),
-        cells_(piece.points.size()),
-        heights_(piece.points.size()) {
+        back_(map.camera_.back) {
     project_vertices();
   }
 
   void draw_triangles() {
-    // Those that cover a sample are listed first, without a branch, which could not be predicted.
-    constexpr size_t batch = 1024;
-    std::array<uint32_t, batch> covering;
-    for (size_t first = 0; first < piece_.triangle_count(); first += batch) {
-      size_t count = 0;
-      for (size_t i = first; i < std::min(first + batch, piece_.triangle_count()); ++i) {
-        const uint32_t* const vertices = &piece_.corners[3 * i];
-        const uint32_t a = cells_[vertices[0]];
-        const uint32_t differences = (a ^ cells_[vertices[1]]) | (a ^ cells_[vertices[2]]);
-        covering[count] = static_cast<uint32_t>(i);
-        count += static_cast<size_t>(std::min(differences & 0xFFU, differences >> 8) != 0);
-      }
-      for (size_t i = 0; i < count; ++i) draw_triangle(covering[i]);
-    }
+    size_t first = 0;
+    for (; first + batch_triangles <= piece_.triangle_count(); first += batch_triangles)
+      draw_batch(static_cast<uint32_t>(first), &piece_.corners[3 * first]);
+    // The last batch is filled up with triangles of no size.
+    std::array<uint32_t, 3 * batch_triangles> rest{};
+    std::copy(piece_.corners.begin() + 3 * first, piece_.corners.end(), rest.begin());
+    draw_batch(static_cast<uint32_t>(first), rest.data());
   }
 
   /// Each point is a square, which is larger the fewer there are.
   void draw_points() {
     const auto across = static_cast<double>(map_.samples_across_);
     const int size = std::clamp(static_cast<int>(across / std::sqrt(piece_.points.size())), 2, 6);
-    for (uint32_t i = 0; i < cells_.size(); ++i) {
+    for (uint32_t i = 0; i < piece_.points.size(); ++i) {
       const int left = std::max((cells_[i] & 0xFF) + 1 - size / 2, 0);
       const int bottom = std::max((cells_[i] >> 8) + 1 - size / 2, 0);
       for (int y = bottom; y < std::min(bottom + size, window_.top - window_.bottom + 1); ++y) {
         for (int x = left; x < std::min(left + size, window_.right - window_.left + 1); ++x)
-          cover(x, y, key_of(heights_[i], i));
+          cover(x, y, key_of(dot(piece_.points[i], back_), i));
       }
     }
   }
@@ -129,18 +168,17 @@ class DepthMap::PieceDrawer {
     const float* const x = piece_.points.x.data();
     const float* const y = piece_.points.y.data();
     const float* const z = piece_.points.z.data();
-    uint16_t* __restrict const cells = cells_.data();
-    float* __restrict const heights = heights_.data();
+    if (cells_.size() < piece_.points.size()) cells_.resize(piece_.points.size());
+    uint16_t* const cells = cells_.data();
     const Camera camera = map_.camera_;
     const Vec3f corner{left_, bottom_, 0};
     const float per_mm = per_mm_;
-    const size_t count = cells_.size();
+    const size_t count = piece_.points.size();
     for (size_t i = 0; i < count; ++i) {
       const Vec3f point{x[i], y[i], z[i]};
       cells[i] = static_cast<uint16_t>(static_cast<int>((dot(point, camera.right) - corner.x) * per_mm) |
                                        static_cast<int>((dot(point, camera.up) - corner.y) * per_mm) << 8);
     }
-    for (size_t i = 0; i < count; ++i) heights[i] = dot(Vec3f{x[i], y[i], z[i]}, camera.back);
   }
 
   void cover(int x, int y, uint64_t key) {
@@ -148,32 +186,31 @@ class DepthMap::PieceDrawer {
     held = std::max(held, key);
   }
 
-  [[gnu::always_inline]] void draw_triangle(uint32_t triangle) {
-    const uint32_t* const vertices = &piece_.corners[size_t{3} * triangle];
-    const int a = cells_[vertices[0]];
-    const int b = cells_[vertices[1]];
-    const int c = cells_[vertices[2]];
-    const Window box{std::min(std::min(a & 0xFF, b & 0xFF), c & 0xFF) + 1,
-                     std::max(std::max(a & 0xFF, b & 0xFF), c & 0xFF), (std::min(std::min(a, b), c) >> 8) + 1,
-                     std::max(std::max(a, b), c) >> 8};
-    if (((box.right - box.left) | (box.top - box.bottom)) > 1) {
-      draw_large_triangle(triangle, box);
-      return;
+  void draw_batch(uint32_t first, const uint32_t* corners) {
+    const BoxBatch boxes =
+        boxes_of(corners, cells_.data(), static_cast<uint16_t>(slot_of(window_.left, window_.bottom)));
+    for (uint64_t bits = boxes.large; bits != 0; bits &= bits - 1)
+      draw_large_triangle(first + static_cast<uint32_t>(std::countr_zero(bits)));
+    for (uint64_t bits = boxes.small; bits != 0; bits &= bits - 1) {
+      const auto i = static_cast<uint32_t>(std::countr_zero(bits));
+      const uint64_t key = key_of(dot(piece_.points[corners[size_t{3} * i]], back_), first + i);
+      const size_t low = boxes.first[i];
+      const size_t high = boxes.last[i];
+      const size_t across = (low ^ high) & 0xFF;
+      const std::array slots{low, low ^ across, high ^ across, high};
+      // They are often the same sample. Reading all before writing any keeps them from waiting for each
+      // other.
+      const std::array held{keys_[slots[0]], keys_[slots[1]], keys_[slots[2]], keys_[slots[3]]};
+      KIGATA_UNROLL
+      for (size_t k = 0; k < slots.size(); ++k) keys_[slots[k]] = std::max(held[k], key);
     }
-    const uint64_t key = key_of(heights_[vertices[0]], triangle);
-    const int left = window_.left + box.left;
-    const int right = window_.left + box.right;
-    const int bottom = window_.bottom + box.bottom;
-    const int top = window_.bottom + box.top;
-    const std::array slots{slot_of(left, bottom), slot_of(right, bottom), slot_of(left, top),
-                           slot_of(right, top)};
-    // They are often the same sample. Reading all before writing any keeps them from waiting for each other.
-    const std::array held{keys_[slots[0]], keys_[slots[1]], keys_[slots[2]], keys_[slots[3]]};
-    KIGATA_UNROLL
-    for (size_t i = 0; i < slots.size(); ++i) keys_[slots[i]] = std::max(held[i], key);
   }
 
-  [[gnu::noinline]] void draw_large_triangle(uint32_t triangle, Window box) {
+  [[gnu::noinline]] void draw_large_triangle(uint32_t triangle) {
+    const uint32_t* const vertices = &piece_.corners[size_t{3} * triangle];
+    const std::array<int, 3> cells{cells_[vertices[0]], cells_[vertices[1]], cells_[vertices[2]]};
+    const auto [left, right] = std::minmax({cells[0] & 0xFF, cells[1] & 0xFF, cells[2] & 0xFF});
+    const auto [bottom, top] = std::minmax({cells[0] >> 8, cells[1] >> 8, cells[2] >> 8});
     const std::array<Vec3f, 3> corners = piece_.triangle(triangle);
     const Vec3f a = projected(corners[0]);
     const Vec3f b = projected(corners[1]) - a;
@@ -181,12 +218,12 @@ class DepthMap::PieceDrawer {
     const float per_area = 1 / (b.x * c.y - b.y * c.x);
     if (!std::isfinite(per_area)) return;
     constexpr float overlap = 1e-4F;  // In barycentric coordinates, so that rounding opens no cracks.
-    for (int y = box.bottom; y <= box.top; ++y) {
-      for (int x = box.left; x <= box.right; ++x) {
-        const float right = static_cast<float>(x) - a.x;
+    for (int y = bottom + 1; y <= top; ++y) {
+      for (int x = left + 1; x <= right; ++x) {
+        const float across = static_cast<float>(x) - a.x;
         const float up = static_cast<float>(y) - a.y;
-        const float of_b = (right * c.y - up * c.x) * per_area;
-        const float of_c = (b.x * up - b.y * right) * per_area;
+        const float of_b = (across * c.y - up * c.x) * per_area;
+        const float of_c = (b.x * up - b.y * across) * per_area;
         const bool is_within = std::min(std::min(of_b, of_c), 1 - of_b - of_c) >= -overlap;
         cover(x, y, key_of(a.z + of_b * b.z + of_c * c.z, triangle) * static_cast<uint64_t>(is_within));
       }
@@ -226,17 +263,18 @@ class DepthMap::PieceDrawer {
   uint64_t* keys_ = map_.keys_.data();
   Window window_;
   float per_mm_, left_, bottom_;
-  HostBuffer<uint16_t>
-      cells_;  ///< For each vertex, the column before it and, in the upper byte, the row below.
-  HostBuffer<float> heights_;
+  Vec3f back_;
+  std::vector<uint16_t>& cells_ = map_.cells_;
 };
 
-DepthMap::DepthMap(const Camera& camera, int samples_across)
-    : camera_(camera), samples_across_(samples_across), keys_(size_t{side} * side), looks_(keys_.size()) {}
-
-float DepthMap::height_in(uint64_t key) {
-  const auto bits = static_cast<uint32_t>(key >> 32);
-  return std::bit_cast<float>((bits & sign_bit) != 0 ? bits ^ sign_bit : ~bits);
+void DepthMap::start(const Camera& camera, int samples_across) {
+  camera_ = camera;
+  samples_across_ = samples_across;
+  box_ = {};
+  spacing_ = 0;
+  window_ = {};
+  keys_.assign(size_t{side} * side, 0);
+  looks_.resize(keys_.size());
 }
 
 int DepthMap::column_at(double right) const {

@@ -1,6 +1,7 @@
 // A small depth buffer for a mesh that arrives in pieces, so that its size is not known beforehand.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -24,9 +25,9 @@ class DepthMap {
     Look look;
   };
 
-  /// Only the camera's axes count. The first piece gets `samples_across` samples, which must be below 250;
-  /// later ones may leave the whole as few as 125.
-  DepthMap(const Camera& camera, int samples_across);
+  /// Empties the map, which must be done before the first use. Only the camera's axes count. The first piece
+  /// gets `samples_across` samples, which must be below 250; later ones may leave the whole as few as 125.
+  void start(const Camera& camera, int samples_across);
 
   /// Draws triangles, from both sides, or the points of a mesh that has none. There must be a point.
   void draw(const Mesh& piece);
@@ -59,14 +60,17 @@ class DepthMap {
   static size_t slot_of(int column, int row) {
     return static_cast<size_t>((row & (side - 1)) * side + (column & (side - 1)));
   }
-  static float height_in(uint64_t key);
+  static float height_in(uint64_t key) {
+    const auto bits = static_cast<uint32_t>(key >> 32);
+    return std::bit_cast<float>(bits ^ (((bits >> 31) - 1) | 1U << 31));
+  }
 
   Window window_round(const Box& box) const;
   void grow_to_hold(const Box& box);
   void halve_resolution();
 
-  Camera camera_;
-  int samples_across_;
+  Camera camera_{};
+  int samples_across_ = 0;
   Box box_;
   Vec3d anchor_{};  ///< The place of column and row 0.
   double spacing_ = 0;
@@ -76,6 +80,8 @@ class DepthMap {
   /// empty. While a piece is drawn, the lower half holds the number of the triangle or point, plus one.
   std::vector<uint64_t> keys_;
   std::vector<Look> looks_;
+  /// For each vertex of the piece, the column before it and, in the upper byte, the row below it.
+  std::vector<uint16_t> cells_;
 };
 
 }  // namespace kigata

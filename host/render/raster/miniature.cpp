@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "host/render/tracing/finish.h"
@@ -70,7 +71,6 @@ struct PixelSurface {
   float coverage = 0;
   Vec3f colour{};  ///< In linear light.
   float facing_key = 0, facing_fill = 0;
-  float height = -INFINITY;  ///< The greatest, in millimetres.
 };
 
 PixelSurface gather_samples(const DepthMap& depths, const int* columns, const int* rows) {
@@ -79,15 +79,17 @@ PixelSurface gather_samples(const DepthMap& depths, const int* columns, const in
   constexpr Vec3f fill = Vec3f{0.597F, -0.1F, 0.796F} / INT8_MAX;
   constexpr float share = 1.0F / (samples_per_side * samples_per_side);
   PixelSurface pixel;
+  Colour last;
+  Vec3f linear{};
   for (int i = 0; i < samples_per_side * samples_per_side; ++i) {
     const auto sample = depths.sample(columns[i % samples_per_side], rows[i / samples_per_side]);
     if (!sample) continue;
     const Vec3f normal = sample->look.normal.as<float>();
     pixel.coverage += share;
-    pixel.colour += in_linear_light(sample->look.colour) * share;
+    if (std::exchange(last, sample->look.colour) != sample->look.colour) linear = in_linear_light(last);
+    pixel.colour += linear * share;
     pixel.facing_key += std::max(dot(normal, key), 0.0F) * share;
     pixel.facing_fill += std::max(dot(normal, fill), 0.0F) * share;
-    pixel.height = std::max(pixel.height, sample->height);
   }
   return pixel;
 }
@@ -111,42 +113,49 @@ Colour quickly_in_srgb(Vec3f light) {
 
 void Miniature::add(const Mesh& piece) {
   if (piece.points.size() == 0) return;
-  if (!depths_) {
+  if (!std::exchange(is_started_, true)) {
     View view;
     if (piece.space == Space::ras) view.azimuth += 180;
-    depths_.emplace(Camera::looking_at({}, 1, view, miniature_pixels), samples_across);
+    depths_.start(Camera::looking_at({}, 1, view, miniature_pixels), samples_across);
   }
-  depths_->draw(piece);
+  depths_.draw(piece);
 }
 
 Picture Miniature::picture() const {
-  const Box& box = depths_->box();
+  const Box& box = depths_.box();
   const double side = picture_in_extents * std::max(largest(box.high - box.low), 1e-12);
   std::array<int, size_t{samples_per_side} * miniature_pixels> columns{};
   auto rows = columns;
   for (size_t i = 0; i < columns.size(); ++i) {
     const double from_centre = side * ((static_cast<double>(i) + 0.5) / columns.size() - 0.5);
-    columns[i] = depths_->column_at(box.centre().x + from_centre);
-    rows[i] = depths_->row_at(box.centre().y - from_centre);
+    columns[i] = depths_.column_at(box.centre().x + from_centre);
+    rows[i] = depths_.row_at(box.centre().y - from_centre);
   }
 
   Relief relief;
-  std::vector<PixelSurface> surfaces;
-  surfaces.reserve(size_t{miniature_pixels} * miniature_pixels);
   const auto pixels_per_mm = static_cast<float>(miniature_pixels / side);
-  for (int y = 0; y < miniature_pixels; ++y) {
-    for (int x = 0; x < miniature_pixels; ++x) {
-      surfaces.push_back(gather_samples(*depths_, columns.data() + samples_per_side * x,
-                                        rows.data() + samples_per_side * y));
-      relief.at(x, y) = surfaces.back().height * pixels_per_mm;
+  for (size_t y = 0; y < rows.size(); ++y) {
+    for (size_t x = 0; x < columns.size(); ++x) {
+      float& height =
+          relief.at(static_cast<int>(x / samples_per_side), static_cast<int>(y / samples_per_side));
+      if (const auto sample = depths_.sample(columns[x], rows[y]))
+        height = std::max(height, sample->height * pixels_per_mm);
     }
   }
 
-  Picture picture{miniature_pixels, miniature_pixels, std::vector<Colour>(surfaces.size()), 0, "", {}};
-  for (size_t i = 0; i < surfaces.size(); ++i) {
+  Picture picture{miniature_pixels,
+                  miniature_pixels,
+                  std::vector<Colour>(size_t{miniature_pixels} * miniature_pixels),
+                  0,
+                  "",
+                  {}};
+  for (size_t i = 0; i < picture.pixels.size(); ++i) {
     const auto x = static_cast<int>(i % miniature_pixels);
     const auto y = static_cast<int>(i / miniature_pixels);
-    const PixelSurface& pixel = surfaces[i];
+    const PixelSurface pixel = std::isinf(relief.at(x, y))
+                                   ? PixelSurface{}
+                                   : gather_samples(depths_, columns.data() + samples_per_side * x,
+                                                    rows.data() + samples_per_side * y);
     Vec3f light = Vec3f{0.032F, 0.038F, 0.05F} * (1.4F - static_cast<float>(y) / miniature_pixels) *
                   (1 - pixel.coverage);
     if (pixel.coverage > 0) {

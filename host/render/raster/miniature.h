@@ -1,8 +1,6 @@
 // Thumbnails of meshes, cheap enough to make one for every input of a batch.
 #pragma once
 
-#include <optional>
-
 #include "host/geometry/mesh/mesh.h"
 #include "host/render/drawing/picture.h"
 #include "host/render/raster/depth_map.h"
@@ -16,13 +14,17 @@ class Miniature {
   /// All pieces must have the same origin and space.
   void add(const Mesh& piece);
 
-  bool is_empty() const { return !depths_ || depths_->box().low.x > depths_->box().high.x; }
+  /// Starts anew. It keeps its megabyte of buffers, since fresh memory would cost as much as the drawing.
+  void clear() { is_started_ = false; }
+
+  bool is_empty() const { return !is_started_ || depths_.box().low.x > depths_.box().high.x; }
 
   /// Shades what was added. `is_empty` must be false.
   Picture picture() const;
 
  private:
-  std::optional<DepthMap> depths_;
+  DepthMap depths_;
+  bool is_started_ = false;
 };
 
 }  // namespace kigata
