@@ -76,6 +76,8 @@ def write_as_jpeg_ls(series: Path, folder: Path) -> None:
     folder.mkdir()
     for path in series.iterdir():
         image = pydicom.dcmread(path)
+        if "PixelData" not in image:
+            continue
         image.PixelData = pydicom.encaps.encapsulate(
             [bytes(imagecodecs.jpegls_encode(image.pixel_array.view(np.uint16)))]
         )
