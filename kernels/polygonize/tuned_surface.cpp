@@ -71,6 +71,15 @@ std::vector<LayerStart> number_layers(const std::vector<LayerNotes>& layers) {
   return starts;
 }
 
+/// A slab has too few vertices for a huge page for each coordinate, and small pages cost more to touch than
+/// the vertices do to compute. So the three share a block.
+Points allocate_points(size_t count) {
+  constexpr size_t page = huge_page_bytes / sizeof(float);
+  if (count >= page || 3 * count < page / 2) return Points::with_size(count);
+  const HostBuffer<float> block(std::max(3 * count, page));
+  return {block.share(0, count), block.share(count, count), block.share(2 * count, count)};
+}
+
 }  // namespace
 
 TunedSurface extract_tuned_surface(const Field& field, const std::byte* voxels, uint64_t max_triangles) {
@@ -79,7 +88,7 @@ TunedSurface extract_tuned_surface(const Field& field, const std::byte* voxels, 
   const std::vector<LayerStart> starts = number_layers(layers);
 
   const uint32_t vertex_count = starts.back().vertex[0];
-  TunedSurface surface{Points::with_size(vertex_count), HostBuffer<uint32_t>(starts.back().corner),
+  TunedSurface surface{allocate_points(vertex_count), HostBuffer<uint32_t>(starts.back().corner),
                        field.closed_above ? 0 : vertex_count - starts[field.size.z].vertex[0]};
   const HostBuffer<LayerFrame> frames = layer_frames(field.placement);
   parallel_tasks(frames.size(), [&](size_t layer) {

@@ -78,14 +78,24 @@ MetalObject measured_object(Runs runs, const Geometry& geometry) {
   return object;
 }
 
-/// The voxels of the steep regions among `dense`.
-BitMask steep_regions(const BitMask& dense, const BitMask& saturated, Job& job) {
-  const MaskComponents regions = find_components(dense, Connectivity::corners, job);
+/// The saturated runs of the steep regions among `dense`. Each saturated run lies within a dense one.
+Runs steep_runs(const Runs& dense, const Runs& saturated, GridSize size, Job& job) {
+  const VoxelBox box = box_round(dense, size, 0);
+  const MaskComponents regions = find_components(bit_mask_of(dense, box), Connectivity::corners, job);
+  const auto region_of = [&](Run run) {
+    return component_at(regions, box.size,
+                        {run.column - box.first.x, run.row - box.first.y, run.slice - box.first.z})
+        .value_or(0);
+  };
   const std::vector<uint64_t> sizes = component_sizes(regions);
-  const std::vector<uint64_t> within = component_overlaps(regions, saturated);
-  return select_components(regions, dense.size, [&](uint32_t region) {
-    return static_cast<double>(within[region]) >= steep_share * static_cast<double>(sizes[region]);
-  });
+  std::vector<double> within(regions.count);
+  for (const Run run : saturated) within[region_of(run)] += run.length;
+  Runs steep;
+  for (const Run run : saturated) {
+    const uint32_t region = region_of(run);
+    if (within[region] >= steep_share * static_cast<double>(sizes[region])) steep.push_back(run);
+  }
+  return steep;
 }
 
 }  // namespace
@@ -141,14 +151,14 @@ void MetalSearch::add(const Slab& slab) {
 }
 
 std::vector<MetalObject> MetalSearch::objects(Job& job) const {
-  if (found_.saturated.empty()) return {};
+  if (volume_of(found_.saturated, header_.geometry) < least_metal_mm3) return {};
   // The voxel to spare keeps the box's faces from protecting anything from erosion.
-  const VoxelBox box = box_round(found_.dense, header_.geometry.size, 1);
+  const VoxelBox box = box_round(found_.saturated, header_.geometry.size, 1);
   const Vec3d spacing = voxel_spacing(header_.geometry);
   const BitMask saturated = bit_mask_of(found_.saturated, box);
 
   BitMask certain = eroded(saturated, beyond_enamel_radius_mm, spacing, job);
-  certain |= steep_regions(bit_mask_of(found_.dense, box), saturated, job);
+  certain |= bit_mask_of(steep_runs(found_.dense, found_.saturated, header_.geometry.size, job), box);
   certain |= bit_mask_of(found_.extreme, box);
   // A filling does not make metal of all the saturated enamel that it touches.
   BitMask metal = dilated(certain, beyond_enamel_radius_mm, spacing, job);

@@ -6,6 +6,7 @@
 #include "host/geometry/mesh/weld.h"
 #include "host/geometry/volume/slabs.h"
 #include "host/methods/surface/triangle_estimate.h"
+#include "kernels/core/huge_pages.h"
 
 namespace kigata {
 namespace {
@@ -116,6 +117,7 @@ Slab whole_volume(const Level& level, Job& job) {
 /// No piece spans more than `most_layers` of cells.
 SurfaceTotals stream_in_pieces(const Level& level, uint32_t most_layers, Measuring measuring, Job& job,
                                const PieceSink& sink) {
+  const MemoryRecycling recycling;
   SlabMesher mesher(level, measuring, job, sink);
   for_each_slab(*level.volume, SlabOverlap::one_slice, job, "Meshing", [&](const Slab& slab) {
     for (uint32_t first = 0; first == 0 || first + 1 < slab.count; first += most_layers)
