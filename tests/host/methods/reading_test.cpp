@@ -8,6 +8,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/volume/slabs.h"
+#include "host/geometry/volume/views.h"
 #include "host/methods/surface/early_pieces.h"
 #include "host/methods/surface/extract.h"
 #include "host/methods/surface/metal_watch.h"
@@ -80,6 +81,21 @@ TEST(Reading, DecodesEachSliceOnceForTheThresholdThePiecesTheMetalAndTheSurface)
   EXPECT_EQ(slices_decoded_for({.iso = "226", .clean_up = pieces}, Stored::series), rod_slices);
   const CleanUp crop{.crop = Box{{-9, -9, 0}, {9, 9, 20}}};
   EXPECT_EQ(slices_decoded_for({.iso = "226", .clean_up = crop}, Stored::stream), rod_slices);
+}
+
+TEST(Reading, FindsMetalInTheLastColumnsWhicheverWayTheValuesRun) {
+  for (const double slope : {1.0, -1.0}) {
+    const VolumePtr stored = sampled(
+        centred_grid({70, 20, 20}), [&](Vec3d p) { return slope * (ball(4, {30, 0, 0})(p) > 0 ? 3071 : 40); },
+        VoxelType::int16);
+    VolumeHeader header = stored->header();
+    header.rescale.slope = slope;
+    Job job;
+    const std::vector<MetalObject> metal = find_metal(*with_header(stored, header), job);
+    ASSERT_EQ(metal.size(), 1U);
+    EXPECT_NEAR(metal[0].volume / ball_volume(4), 1, 0.1);
+    EXPECT_NEAR(metal[0].centre.x, 30, 0.2);
+  }
 }
 
 RC_GTEST_PROP(Reading, AheadGivesEachSliceInOrder, ()) {
