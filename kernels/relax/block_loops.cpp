@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/adjacency/wedge.h"
+#include "kernels/core/prefetch.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/relax/block_loops.cpp"
@@ -245,7 +246,7 @@ HWY_INLINE void prefetch_ahead(const BlockView& block, size_t group, const Neigh
   const auto ask = [](const void* now, size_t bytes_per_group) {
     const auto* const later = static_cast<const char*>(now) + groups_ahead * bytes_per_group;
     KIGATA_UNROLL
-    for (size_t at = 0; at < bytes_per_group; at += line) __builtin_prefetch(later + at);
+    for (size_t at = 0; at < bytes_per_group; at += line) prefetch_line(later + at);
   };
   ask(block.groups + group, sizeof(VertexGroup));
   ask(rings, usual_ring_bytes);

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "kernels/core/parallel.h"
+#include "kernels/core/prefetch.h"
 
 namespace kigata {
 namespace {
@@ -51,7 +52,7 @@ class PositionTable {
     }
   }
 
-  void prefetch(size_t index) const { __builtin_prefetch(&slots_[home_of(points_[index])]); }
+  void prefetch(size_t index) const { prefetch_line(&slots_[home_of(points_[index])]); }
   uint32_t lowest_in(uint32_t slot) const { return slots_[slot]; }
 
  private:
@@ -76,7 +77,7 @@ class PositionFilter {
     return (~words_[hash >> (64 - bits_)] & mask_of(hash)) == 0;
   }
 
-  void prefetch(Vec3f point) const { __builtin_prefetch(&words_[hash_of(point) >> (64 - bits_)]); }
+  void prefetch(Vec3f point) const { prefetch_line(&words_[hash_of(point) >> (64 - bits_)]); }
 
   void insert(Vec3f point) {
     const uint64_t hash = hash_of(point);
