@@ -51,6 +51,16 @@ StarShape::StarShape(const CollapseMesh& mesh, const Star& star)
   }
 }
 
+float StarShape::flatness() const {
+  Vec3Lanes normals{};
+  Lanes areas{};
+  for (const Group& group : groups()) {
+    normals += group.normal * group.is_real;
+    areas += group.area * group.is_real;
+  }
+  return length(sum_of(normals)) / sum_of(areas);
+}
+
 Quadric StarShape::planes() const {
   Vec3Lanes diagonal{};
   Vec3Lanes mixed{};

@@ -29,6 +29,9 @@ class StarShape {
   /// The midpoint of the star's edge.
   Vec3f middle() const { return middle_; }
 
+  /// The length of the triangles' mean normal: 1 if the star is flat, and 0 round a thread.
+  float flatness() const;
+
   /// The squared distance to the triangles' planes, weighted by their areas, measured from `middle`.
   Quadric planes() const;
 

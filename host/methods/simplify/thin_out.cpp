@@ -31,6 +31,9 @@ const double least_share = tune("KL", 0.5F);
 /// square.
 const float error_share = tune("KE", 0.25F);
 
+/// Rims, spikes and threads are left to quadrics that remember them. Step by step, they would wear away at no cost.
+constexpr float least_flatness = 0.7F;
+
 class Thinner {
  public:
   Thinner(CollapseMesh& mesh, ThinningLimits limits, CollapseHistory* history)
@@ -81,7 +84,8 @@ class Thinner {
   }
 
   Offer offer_for(const StarShape& shape) const {
-    const Quadric planes = shape.planes();
+    if (!(shape.flatness() >= least_flatness)) return {shape.middle(), INFINITY};
+ const Quadric planes = shape.planes();
     const Vec3f position = shape.best_position(planes);
     const uint32_t edge = shape.star().edge;
     const float error = planes.at(position - shape.middle());
