@@ -13,12 +13,11 @@ namespace kigata {
 /// bits.
 inline constexpr uint64_t max_triangles_in_memory = 1'000'000'000;
 
-/// Corner `3 * t + i` is corner i of triangle t. It also names the half-edge that starts there.
-KIGATA_HD constexpr uint32_t next_corner(uint32_t corner) {
-  return corner % 3 == 2 ? corner - 2 : corner + 1;
-}
+/// Corner `3 * t + i` is corner i of triangle t. It also names the half-edge that starts there. The wrap is
+/// done by arithmetic, because a branch would be mispredicted at every third step round a vertex.
+KIGATA_HD constexpr uint32_t next_corner(uint32_t corner) { return corner + 1 - 3 * (corner % 3 >> 1); }
 KIGATA_HD constexpr uint32_t previous_corner(uint32_t corner) {
-  return corner % 3 == 0 ? corner + 2 : corner - 1;
+  return corner - 1 + 3 * ((2 - corner % 3) >> 1);
 }
 
 /// Positions or directions, with one array for each coordinate. The arrays have the same size.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -75,23 +76,31 @@ size_t parallel_count(size_t count, const Predicate& matches) {
   return parallel_reduce(count, size_t{0}, [&](size_t i) { return static_cast<size_t>(matches(i)); });
 }
 
-/// Returns the indices below `count` that match, in rising order. `matches` is called twice for each, and
-/// must give the same answer.
+/// Returns the indices below `count` that match, in rising order. The answers are kept as bits in between, so
+/// `matches` is called once for each, and nothing branches on it.
 template <class Predicate>
 HostBuffer<uint32_t> parallel_select(size_t count, const Predicate& matches) {
+  constexpr size_t word_bits = 64;
+  static_assert(parallel_block_size % word_bits == 0);
+  HostBuffer<uint64_t> words((count + word_bits - 1) / word_bits);
   std::vector<size_t> starts(block_count(count) + 1, 0);
   parallel_blocks(count, [&](size_t block, size_t begin, size_t end) {
-    size_t found = 0;
-    for (size_t i = begin; i < end; ++i) found += static_cast<size_t>(matches(i));
-    starts[block + 1] = found;
+    for (size_t first = begin; first < end; first += word_bits) {
+      uint64_t word = 0;
+      for (size_t bit = 0; bit < std::min(word_bits, end - first); ++bit)
+        word |= static_cast<uint64_t>(static_cast<bool>(matches(first + bit))) << bit;
+      words[first / word_bits] = word;
+      starts[block + 1] += static_cast<size_t>(std::popcount(word));
+    }
   });
   for (size_t block = 1; block < starts.size(); ++block) starts[block] += starts[block - 1];
 
   HostBuffer<uint32_t> selected(starts.back());
   parallel_blocks(count, [&](size_t block, size_t begin, size_t end) {
     size_t at = starts[block];
-    for (size_t i = begin; i < end; ++i) {
-      if (matches(i)) selected[at++] = static_cast<uint32_t>(i);
+    for (size_t first = begin; first < end; first += word_bits) {
+      for (uint64_t word = words[first / word_bits]; word != 0; word &= word - 1)
+        selected[at++] = static_cast<uint32_t>(first + static_cast<size_t>(std::countr_zero(word)));
     }
   });
   return selected;

@@ -68,10 +68,6 @@ class Collapser {
     const bool has_shortened_seams = seams_ != nullptr && shorten_seams(excess);
     costs_.end_round();
     slabs_.drop_gone();
-    if (getenv("KDBG"))
-      fprintf(stderr, "round %zu -> %zu runs %zu cand %zu seam %zu prop %zu thr %g\n", size,
-              slabs_.triangles().size(), sweeps.size(), all.candidates, all.on_seams, all.proposed.size(),
-              threshold_);
     are_seams_crowded_ = 3 * all.on_seams > all.candidates;
     constexpr size_t slow_divisor = 25;
     if (stops_when_slow_ && size - slabs_.triangles().size() < size / slow_divisor) return false;

@@ -6,7 +6,6 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <cstdio>
 
 #include "kernels/core/vec3.h"
 
@@ -20,10 +19,6 @@ using Lanes = float __attribute__((vector_size(lane_count * sizeof(float))));
 using LaneMask = int32_t __attribute__((vector_size(lane_count * sizeof(int32_t))));  ///< From a comparison.
 using Vec3Lanes = Vec3<Lanes>;
 
-inline float tune(const char* name, float value) {
-  const char* v = getenv(name);
-  return v ? static_cast<float>(atof(v)) : value;
-}
 inline Lanes in_all_lanes(float value) { return Lanes{value, value, value, value}; }
 inline Vec3Lanes in_all_lanes(Vec3f v) { return {in_all_lanes(v.x), in_all_lanes(v.y), in_all_lanes(v.z)}; }
 

@@ -9,8 +9,8 @@ namespace kigata {
 
 namespace {
 
-/// The share of its ends' earlier error that a collapse is not charged for. Forgiving it all gives the least mean
-/// error, but lets a few places stray far. This costs under 1% of the mean.
+/// The share of its ends' earlier error that a collapse is not charged for. Forgiving it all gives the least
+/// mean error, but lets a few places stray far. This costs under 1% of the mean.
 constexpr float forgiven = 0.7F;
 
 /// The quadric of the vertex at `first`.

@@ -3,7 +3,6 @@
 #include "host/methods/simplify/referee.h"
 
 #include <algorithm>
-#include <atomic>
 
 #include "host/methods/simplify/star_shape.h"
 #include "kernels/core/parallel.h"
@@ -11,16 +10,21 @@
 namespace kigata {
 namespace {
 
+bool can_undo_at(const CollapseMesh& mesh, const CollapseHistory& history, uint32_t triangle) {
+  const auto at = [&](uint32_t corner) {
+    return static_cast<int>(history.can_undo(mesh.from(3 * triangle + corner)));
+  };
+  return at(0) + at(1) + at(2) > 0;
+}
+
 /// Adds the flattened triangles and the folds among `triangles`, which undoing may have made.
 void find_misshapen(const CollapseMesh& mesh, const CollapseHistory& history,
                     std::span<const uint32_t> triangles, std::vector<Fault>& faults) {
   // Far thinner than a collapse may make, because raw surfaces are full of needles that undoing brings back.
   constexpr float least_sine = 1e-4F;
   for (const uint32_t triangle : triangles) {
+    if (!can_undo_at(mesh, history, triangle)) continue;
     const uint32_t first = 3 * triangle;
-    if (!history.can_undo(mesh.from(first)) && !history.can_undo(mesh.to(first)) &&
-        !history.can_undo(mesh.tip(first)))
-      continue;
     const auto [a, b, c] = mesh.triangle(triangle);
     const Vec3f normal = cross(b - a, c - a);
     if (length(normal) <= least_sine * length(b - a) * length(c - a)) faults.push_back({triangle, triangle});
@@ -97,18 +101,17 @@ std::vector<uint32_t> Referee::undo_causes(std::span<const Fault> faults, bool i
 void Referee::settle() {
   // One undoing mends most faults. After this many passes, finishing soon matters more than a few triangles.
   constexpr int gentle_passes = 6;
-  const HostBuffer<uint32_t> touched = parallel_select(mesh_.corner_count() / 3, [&](size_t i) {
-    const auto first = static_cast<uint32_t>(3 * i);
-    return !mesh_.is_gone(first / 3) &&
-           (history_.can_undo(mesh_.from(first)) || history_.can_undo(mesh_.to(first)) ||
-            history_.can_undo(mesh_.tip(first)));
-  });
-  std::vector<uint32_t> changed(touched.begin(), touched.end());
+  std::vector<uint32_t> changed;
+  {
+    const HostBuffer<uint32_t> left = mesh_.triangles_left();
+    const HostBuffer<uint32_t> touched =
+        parallel_select(left.size(), [&](size_t i) { return can_undo_at(mesh_, history_, left[i]); });
+    changed.resize(touched.size());
+    parallel_for(touched.size(), [&](size_t i) { changed[i] = left[touched[i]]; });
+  }
   for (int pass = 0; !changed.empty(); ++pass) {
     std::vector<Fault> faults = inspect(changed);
     if (pass > 0) find_misshapen(mesh_, history_, changed, faults);
-    if (getenv("KDBG"))
-      fprintf(stderr, "  pass %d changed %zu faults %zu\n", pass, changed.size(), faults.size());
     changed = undo_causes(faults, pass >= gentle_passes);
   }
   history_.commit_all();

@@ -27,7 +27,7 @@ double mean_reach(const CollapseMesh& mesh, std::span<const uint32_t> triangles)
 
 std::vector<std::span<const uint32_t>> TriangleSlabs::divide(size_t most) {
   // Thicknesses in mean reaches, chosen by trial. Two threads are worth more edges on seams than many are.
-  static const double thickness = tune("KT", 80);
+  constexpr double thickness = 60;
   constexpr double least_thickness = 16;
   constexpr size_t least_triangles = 4000;  // Fewer do not repay a task.
   const size_t size = triangles_.size();

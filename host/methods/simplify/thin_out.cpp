@@ -19,19 +19,20 @@ namespace {
 
 /// The triangles that stay above the threshold, for each that the finished mesh may keep. Chosen by trial, as
 /// are the next three.
-const double dear_per_kept = tune("KD", 2);
+constexpr double dear_per_kept = 2;
 
 /// The dearest edges wait for a later round however many triangles there are, and so do sharp features.
-const double most_share = tune("KS", 0.9F);
+constexpr double most_share = 0.9;
 
 /// A slab is swept only if this share of its edges will go. Below it, ranking the edges is the faster way.
-const double least_share = tune("KL", 0.5F);
+constexpr double least_share = 0.5;
 
 /// With a bound on the error: the share of it by which one collapse may move the surface, as a root mean
 /// square.
-const float error_share = tune("KE", 0.25F);
+constexpr float error_share = 0.25F;
 
-/// Rims, spikes and threads are left to quadrics that remember them. Step by step, they would wear away at no cost.
+/// Rims, spikes and threads are left to quadrics that remember them. Step by step, they would wear away at no
+/// cost.
 constexpr float least_flatness = 0.7F;
 
 class Thinner {
@@ -57,9 +58,6 @@ class Thinner {
     }
     parallel_tasks(chosen.size(), [&](size_t i) { sweep(chosen[i]); });
     slabs_.drop_gone();
-    if (getenv("KDBG"))
-      fprintf(stderr, "thin %zu -> %zu runs %zu/%zu thr %g\n", before, slabs_.triangles().size(),
-              chosen.size(), runs.size(), threshold_);
     // A good round removes a third of what it sweeps.
     constexpr size_t least_yield_divisor = 8;
     return round_ < UINT8_MAX && before - slabs_.triangles().size() > swept / least_yield_divisor;
@@ -85,7 +83,7 @@ class Thinner {
 
   Offer offer_for(const StarShape& shape) const {
     if (!(shape.flatness() >= least_flatness)) return {shape.middle(), INFINITY};
- const Quadric planes = shape.planes();
+    const Quadric planes = shape.planes();
     const Vec3f position = shape.best_position(planes);
     const uint32_t edge = shape.star().edge;
     const float error = planes.at(position - shape.middle());
