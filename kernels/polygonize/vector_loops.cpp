@@ -271,12 +271,22 @@ HWY_EXPORT(write_triangles);
 HWY_EXPORT(write_vertices);
 HWY_EXPORT(vector_target);
 
+namespace {
+
+/// For a list that is nearly always short of its room: huge or recycled pages would make all of it resident.
+HostBuffer<uint32_t> list_in_small_pages(size_t room) {
+  return {Storage(::operator new(room * sizeof(uint32_t)), [](void* block) { ::operator delete(block); }),
+          room};
+}
+
+}  // namespace
+
 CellLists::CellLists(GridSize size)
     : first_sites(SignLayout(size).plane_words),
       active(first_sites.size() + vector_slack),
       active_words(first_sites.size() / 64 + 1),
       words(active.size()),
-      cells(size_t{size.x + 1} * (size.y + 1) + vector_slack),
+      cells(list_in_small_pages(size_t{size.x + 1} * (size.y + 1) + vector_slack)),
       cases(cells.size()) {
   for (uint32_t cell = 0; cell < cell_cases; ++cell) {
     for (uint32_t axis = 0; axis < 3; ++axis)
@@ -286,7 +296,7 @@ CellLists::CellLists(GridSize size)
   const uint32_t row_words = SignLayout(size).row_words;
   for (uint32_t word = 0; word < first_sites.size(); ++word)
     first_sites[word] = (word / row_words) << 16 | word % row_words * 64;
-  for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = HostBuffer<PackedSite>(cells.size());
+  for (HostBuffer<PackedSite>& pairs : pair_sites) pairs = list_in_small_pages(cells.size());
 }
 
 const char* vector_target() { return HWY_DYNAMIC_DISPATCH(vector_target)(); }

@@ -1,6 +1,7 @@
 #include "host/methods/surface/extract.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/weld.h"
@@ -117,7 +118,10 @@ Slab whole_volume(const Level& level, Job& job) {
 /// No piece spans more than `most_layers` of cells.
 SurfaceTotals stream_in_pieces(const Level& level, uint32_t most_layers, Measuring measuring, Job& job,
                                const PieceSink& sink) {
-  const MemoryRecycling recycling;
+  // Recycled blocks are whole huge pages, whose unused ends would matter in a small budget.
+  constexpr uint64_t least_memory_to_recycle = uint64_t{256} << 20;
+  std::optional<MemoryRecycling> recycling;
+  if (job.memory >= least_memory_to_recycle) recycling.emplace();
   SlabMesher mesher(level, measuring, job, sink);
   for_each_slab(*level.volume, SlabOverlap::one_slice, job, "Meshing", [&](const Slab& slab) {
     for (uint32_t first = 0; first == 0 || first + 1 < slab.count; first += most_layers)
