@@ -62,6 +62,14 @@ std::string zlib_stream(std::vector<uint8_t> bytes) {
   return packed;
 }
 
+/// ISA-L returns with the upper halves of the vector registers in use. Until they are cleared, code without
+/// AVX runs up to four times slower, such as the hash of a batch's next input.
+void clear_upper_vector_halves() {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx") != 0) asm volatile("vzeroupper");
+#endif
+}
+
 }  // namespace
 
 void write_plain_png(const Picture& picture, const std::filesystem::path& path) {
@@ -71,6 +79,7 @@ void write_plain_png(const Picture& picture, const std::filesystem::path& path) 
               png_chunk("IHDR", big_endian(static_cast<size_t>(picture.width)) +
                                     big_endian(static_cast<size_t>(picture.height)) + eight_bit_rgb) +
               png_chunk("IDAT", zlib_stream(filtered_rows(picture))) + png_chunk("IEND", ""));
+  clear_upper_vector_halves();
   file.commit();
 }
 

@@ -58,7 +58,7 @@ class DepthMap {
   /// The arrays wrap round at this many samples each way, so the window can move without a copy.
   static constexpr int side = 256;
   static size_t slot_of(int column, int row) {
-    return static_cast<size_t>((row & (side - 1)) * side + (column & (side - 1)));
+    return static_cast<size_t>(row & (side - 1)) * side + static_cast<size_t>(column & (side - 1));
   }
   static float height_in(uint64_t key) {
     const auto bits = static_cast<uint32_t>(key >> 32);

@@ -23,7 +23,7 @@ constexpr auto samples_across = static_cast<int>(samples_per_side * miniature_pi
 /// outermost.
 class Relief {
  public:
-  float& at(int x, int y) { return heights_[static_cast<size_t>((y + border) * row + x + border)]; }
+  float& at(int x, int y) { return *(heights_.data() + (y + border) * row + x + border); }
 
   /// The share of the sky that a pixel sees. Neighbours count in opposite pairs, so that a slope hides
   /// nothing.
