@@ -6,6 +6,7 @@ from bench import harness
 from bench.pipeline import (
     batch,
     glasses,
+    labels,
     large,
     lattice,
     legs,
@@ -34,6 +35,7 @@ TABLES = {
     "large": large.streaming,
     "segment": segment.against_simpleitk,
     "smooth": smooth.against_windowed_sinc,
+    "labels": labels.against_surface_nets,
     "simplify": simplify.simplification,
     "solids": solids.against_release,
     "legs": legs.speed,

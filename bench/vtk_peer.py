@@ -136,6 +136,60 @@ def largest_smoothed(path: str, iso: str, iterations: str, output: str) -> Job:
     return job
 
 
+def label_values(image: Any) -> list[int]:
+    histogram = vtk.vtkImageAccumulate()
+    histogram.SetInputData(image)
+    histogram.Update()
+    counts = histogram.GetOutput().GetPointData().GetScalars()
+    return [value for value in range(1, counts.GetNumberOfTuples()) if counts.GetValue(value)]
+
+
+def smooth_nets(image: Any, labels: list[int]) -> Any:
+    """With its default smoothing, and triangles."""
+    nets = vtk.vtkSurfaceNets3D()
+    nets.SetInputData(image)
+    for number, label in enumerate(labels):
+        nets.SetLabel(number, label)
+    return nets
+
+
+def updated(algorithm: Any) -> Any:
+    algorithm.Update()
+    return algorithm.GetOutput()
+
+
+def surface_nets(path: str) -> Job:
+    """One mesh, with each wall once. Finding which labels there are is not timed, here or below."""
+    image = read(vtk.vtkNIFTIImageReader(), path)
+    labels = label_values(image)
+    return lambda: updated(smooth_nets(image, labels))
+
+
+def surface_nets_by_label(path: str) -> Job:
+    """A surface for each label, which the filter picks from the walls that it keeps."""
+    image = read(vtk.vtkNIFTIImageReader(), path)
+    labels = label_values(image)
+
+    def job() -> Any:
+        nets = smooth_nets(image, labels)
+        nets.DataCachingOn()
+        nets.SetOutputStyleToSelected()
+        for label in labels:
+            nets.InitializeSelectedLabelsList()
+            nets.AddSelectedLabel(label)
+            nets.Update()
+        return nets.GetOutput()
+
+    return job
+
+
+def labels_to_ply(path: str, output: str) -> Job:
+    labels = label_values(read(vtk.vtkNIFTIImageReader(), path))
+    return lambda: write(
+        vtk.vtkPLYWriter(), updated(smooth_nets(read(vtk.vtkNIFTIImageReader(), path), labels)), output
+    )
+
+
 def cut(path: str, planes: str) -> Job:
     mesh = read(vtk.vtkPLYReader(), path)
     low, high = mesh.GetBounds()[4:]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import trimesh
 from program import distance, grid, kigata, save_nifti, shared_data, solid
+from scipy import ndimage
 
 SEMI_AXES = np.array([28, 21, 24])
 
@@ -156,3 +157,24 @@ def test_no_crossings_holds_for_smoothing_too():
     crop = shared_data("faults/smooth_crossings/crop.nii.gz")
     kigata("surface", crop, "--iso=226", "--smooth", "volume", "--triangles", 4000, "--no-crossings", "-o", "o.stl")
     assert kigata("info", "o.stl", "--crossings")["crossing_triangles"] == 0
+
+
+def tangled_labels(blur):
+    """Six labels that meet in every way."""
+    noise = np.random.default_rng(5).normal(size=(6, 14, 13, 12))
+    labels = np.argmax(ndimage.gaussian_filter(noise, (0, blur, blur, blur)), axis=0)
+    return save_nifti("tangle.nii", labels.astype(np.uint8), grid(14)[1])
+
+
+@pytest.mark.parametrize("blur", [0, 1])
+@pytest.mark.parametrize("options", [("--smooth", "none"), (), ("--triangles", 1, "--no-crossings")])
+def test_tangled_labels_have_no_crossings(blur, options):
+    kigata("surface", tangled_labels(blur), "--label", "all", *options, "-o", "all.stl")
+    solid("all.stl")
+    assert kigata("info", "all.stl", "--crossings")["crossing_triangles"] == 0
+
+
+@pytest.mark.parametrize("options", [(), ("--triangles", 60000, "--no-crossings")])
+def test_model_labelled_organs_have_no_crossings(options):
+    kigata("surface", shared_data("faults/totalseg_labels/total.nii.gz"), *options, "-o", "organs.ply")
+    assert kigata("info", "organs.ply", "--crossings")["crossing_triangles"] == 0

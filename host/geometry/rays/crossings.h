@@ -4,32 +4,12 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "host/geometry/mesh/mesh.h"
-#include "host/geometry/rays/triangle_index.h"
 
 namespace kigata {
-
-/// Tests a few neighbouring triangles of a mesh, from `first` up to `end`, against others of it. The mesh
-/// must outlive the probe.
-class CrossingProbe {
- public:
-  CrossingProbe(const Mesh& mesh, size_t first, size_t end);
-
-  /// Visits at least every triangle that `crosses`. `index` must be over the same mesh.
-  void for_each_nearby(const TriangleIndex& index, const std::function<void(uint32_t)>& visit) const;
-
-  /// Whether triangle `other` passes through any of the probe's.
-  bool crosses(size_t other) const;
-
- private:
-  const Mesh& mesh_;
-  size_t first_, end_;
-  Box box_;
-};
 
 /// Two triangles' numbers, the lower first.
 using TrianglePair = std::array<uint32_t, 2>;

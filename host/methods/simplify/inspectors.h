@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "host/methods/simplify/history.h"
+#include "host/methods/walls/patches.h"
 
 namespace kigata {
 
@@ -31,6 +32,10 @@ class Inspector {
 /// Finds triangles that pass through each other. With `is_solid`, the mesh began as all or a slab of the
 /// surface of solids that neither cross nor overlap, which allows a faster search.
 std::unique_ptr<Inspector> crossing_inspector(const CollapseMesh& mesh, bool is_solid);
+
+/// For walls that have been cut into `patches`: finds where their solids could not be parted without
+/// crossing.
+std::unique_ptr<Inspector> parting_inspector(const CollapseMesh& mesh, const WallPatches& patches);
 
 /// Finds the places where the mesh and `original`, which it was made from, are over `distance` millimetres
 /// apart.

@@ -104,6 +104,7 @@ Walls reduce_walls(const Walls& walls, SimplifyGoal goal, const Feedback& feedba
   const std::unique_ptr<Referee> referee = referee_for(mesh, linked, goal);
   const std::unique_ptr<CollapseMetric> metric =
       metric_for(mesh, linked, goal, {.border_weight = seam_weight});
+  referee->add(parting_inspector(mesh, patches));
   collapse_edges(
       mesh, *metric,
       {goal.triangles, goal.error && goal.triangles == 0, &referee->history(), referee.get(), &seams},

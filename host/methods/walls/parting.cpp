@@ -59,17 +59,9 @@ WayOut way_out(std::span<const Vec3f> normals) {
 
 /// Finds the ways in of the copies for whose fan `is_stale`.
 template <class IsStale>
-[[gnu::flatten]] void find_ways_in(SharedCopies& shared, const Points& points, const IsStale& is_stale) {
-  std::vector<Vec3f> normals;
+void find_ways_in(SharedCopies& shared, const Points& points, const IsStale& is_stale) {
   for (SharedCopies::Copy& copy : shared.copies) {
-    const std::span<const FanMember> fan = shared.fan(copy);
-    if (!is_stale(fan)) continue;
-    normals.resize(fan.size());
-    const Vec3f tip = points[copy.vertex];
-    std::ranges::transform(fan, normals.begin(), [&](const FanMember& member) {
-      return normalized(cross(points[member.next] - tip, points[member.previous] - tip));
-    });
-    copy.way_in = way_in(normals);
+    if (is_stale(shared.fan(copy))) copy.way_in = way_in(copy.vertex, shared.fan(copy), points);
   }
 }
 
@@ -84,13 +76,27 @@ std::optional<Vec3f> way_in(std::span<const Vec3f> normals) {
   return direction * -std::clamp(ample_cosine / cosine, 1.0F, most_stretch);
 }
 
+[[gnu::flatten]] std::optional<Vec3f> way_in(uint32_t tip, std::span<const FanMember> fan,
+                                             const Points& points) {
+  thread_local std::vector<Vec3f> normals;
+  normals.resize(fan.size());
+  std::ranges::transform(fan, normals.begin(), [&, here = points[tip]](const FanMember& member) {
+    return normalized(cross(points[member.next] - here, points[member.previous] - here));
+  });
+  return way_in(normals);
+}
+
 std::vector<SharedCopies> find_shared_copies(const Walls& walls, const WallVertices& located) {
-  constexpr size_t stars_per_batch = 512;
   HostBuffer<uint8_t> is_shared(located.sides.size());
   parallel_for(is_shared.size(), [&](size_t i) {
     is_shared[i] = located.is_on_seam[i] | static_cast<uint8_t>(located.sides[i].outside != 0);
   });
-  const Stars stars = find_stars(walls.mesh.corners, is_shared);
+  return find_shared_copies(walls, is_shared);
+}
+
+std::vector<SharedCopies> find_shared_copies(const Walls& walls, std::span<const uint8_t> is_marked) {
+  constexpr size_t stars_per_batch = 512;
+  const Stars stars = find_stars(walls.mesh.corners, is_marked);
   std::vector<SharedCopies> batches((stars.vertices.size() + stars_per_batch - 1) / stars_per_batch);
   parallel_tasks(batches.size(), [&](size_t batch) {
     const size_t first = batch * stars_per_batch;
@@ -115,19 +121,24 @@ void update_ways_in(std::span<SharedCopies> shared, const Points& points,
   });
 }
 
-std::vector<uint32_t> unpartable_triangles(std::span<const SharedCopies> shared) {
-  std::vector<uint32_t> triangles;
+std::vector<TightFan> unpartable_fans(std::span<const SharedCopies> shared) {
+  std::vector<TightFan> fans;
+  std::optional<TightFan> last;
   for (const SharedCopies& batch : shared) {
-    const SharedCopies::Copy* last_tight = nullptr;
     for (const SharedCopies::Copy& copy : batch.copies) {
       if (copy.way_in) continue;
-      if (last_tight != nullptr && last_tight->vertex == copy.vertex) {
-        for (const SharedCopies::Copy* const tight : {last_tight, &copy}) {
-          for (const FanMember& member : batch.fan(*tight)) triangles.push_back(member.corner / 3);
-        }
-      }
-      last_tight = &copy;
+      const TightFan tight{copy.vertex, batch.fan(copy)};
+      if (last && last->tip == tight.tip) fans.insert(fans.end(), {*last, tight});
+      last = tight;
     }
+  }
+  return fans;
+}
+
+std::vector<uint32_t> unpartable_triangles(std::span<const SharedCopies> shared) {
+  std::vector<uint32_t> triangles;
+  for (const TightFan& tight : unpartable_fans(shared)) {
+    for (const FanMember& member : tight.fan) triangles.push_back(member.corner / 3);
   }
   return triangles;
 }

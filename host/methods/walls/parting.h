@@ -17,6 +17,9 @@ namespace kigata {
 /// nearly flat. `normals` are the triangles', of unit length.
 std::optional<Vec3f> way_in(std::span<const Vec3f> normals);
 
+/// The same for the fan round a vertex.
+std::optional<Vec3f> way_in(uint32_t tip, std::span<const FanMember> fan, const Points& points);
+
 /// A shared vertex has a copy for each fan of each solid. These are the copies of some consecutive vertices.
 struct SharedCopies {
   struct Copy {
@@ -38,11 +41,22 @@ struct SharedCopies {
 /// Of every vertex that is on a seam or on a wall between two solids, in batches to share among threads.
 std::vector<SharedCopies> find_shared_copies(const Walls& walls, const WallVertices& located);
 
+/// The same of the vertices whose mark is not 0. `walls` need have only their triangles.
+std::vector<SharedCopies> find_shared_copies(const Walls& walls, std::span<const uint8_t> is_marked);
+
 /// Finds the ways in again for the copies that have a triangle whose flag is set.
 void update_ways_in(std::span<SharedCopies> shared, const Points& points, std::span<const uint8_t> has_moved);
 
+struct TightFan {
+  uint32_t tip;
+  std::span<const FanMember> fan;
+};
+
 /// One tight copy of a vertex can stay while the others leave it, but two cannot be parted without crossing.
-/// Returns the triangles of such copies, some of them more than once.
+/// Returns the fans of such copies, some of them twice.
+std::vector<TightFan> unpartable_fans(std::span<const SharedCopies> shared);
+
+/// The triangles of those fans.
 std::vector<uint32_t> unpartable_triangles(std::span<const SharedCopies> shared);
 
 }  // namespace kigata

@@ -6,11 +6,11 @@
 #include "host/geometry/rays/crossing_suspects.h"
 #include "host/geometry/rays/crossing_sweep.h"
 #include "host/geometry/rays/crossings.h"
+#include "host/methods/walls/loosen.h"
 #include "host/methods/walls/parting.h"
 #include "host/methods/walls/smooth_seams.h"
 #include "host/methods/walls/solid_copies.h"
 #include "host/methods/walls/swell.h"
-#include "host/methods/walls/uncross.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -27,20 +27,6 @@ std::vector<TrianglePair> find_wall_crossings(const Walls& walls, CrossingSearch
     is_shared[i] = static_cast<uint8_t>(walls.sides[i].outside != 0);
   });
   return sweep_for_crossings(walls.mesh, triangles_in_folds(walls.mesh, all, is_shared), {});
-}
-
-/// Takes back as much of the smoothing as is needed for the solids to have no crossings once they are parted.
-void undo_faults(Walls& walls, std::span<SharedCopies> shared, const Points& before, CrossingSearch search) {
-  const auto add_unpartable = [&](std::vector<TrianglePair>& faults) {
-    for (const uint32_t triangle : unpartable_triangles(shared)) faults.push_back({triangle, triangle});
-  };
-  std::vector<TrianglePair> first_faults = find_wall_crossings(walls, search);
-  add_unpartable(first_faults);
-  undo_crossings(walls.mesh, before, first_faults,
-                 [&](std::span<const uint8_t> has_moved, std::vector<TrianglePair>& faults) {
-                   update_ways_in(shared, walls.mesh.points, has_moved);
-                   add_unpartable(faults);
-                 });
 }
 
 }  // namespace
@@ -66,7 +52,8 @@ Mesh smooth_walls(Walls walls, SmoothingOptions options, std::span<const double>
   walls.mesh.points = smoothed_points(walls.mesh, options, job);
   if (options.most_swell > 0) swell_to_volumes(walls, located, before, volumes, options);
   std::vector<SharedCopies> shared = find_shared_copies(walls, located);
-  undo_faults(walls, shared, before, search);
+  undo_wall_faults(walls, shared, before, find_wall_crossings(walls, search));
+  loosen_unpartable(walls, shared);
   return copy_solids(walls, located, shared);
 }
 

@@ -186,9 +186,18 @@ void swell_to_volumes(Walls& walls, const WallVertices& located, const Points& u
 
   const Points start = walls.mesh.points.clone();
   const Sweller sweller(walls.mesh.points, start, unsmoothed, options);
+  std::vector<double> lacking;
+  std::vector<double> asked(volumes.size() + 1, 0);
   for (int step = 0; step < newton_steps; ++step) {
-    const std::vector<double> pressures =
-        find_pressures(neighbours, lacking_volumes(walls, volumes), options.most_swell);
+    // Vertices at the end of their tether do not move, so a solid that gained less than it asked for asks for
+    // more.
+    const std::vector<double> lacked = std::exchange(lacking, lacking_volumes(walls, volumes));
+    for (size_t solid = 0; solid < asked.size(); ++solid) {
+      constexpr double most_boost = 2;
+      const double gained = step == 0 ? 0 : lacked[solid] - lacking[solid];
+      asked[solid] = lacking[solid] * (gained == 0 ? 1 : std::clamp(asked[solid] / gained, 1.0, most_boost));
+    }
+    const std::vector<double> pressures = find_pressures(neighbours, asked, options.most_swell);
     const auto push = [&](Sides sides) {
       return static_cast<float>(pressures[sides.inside] - pressures[sides.outside]);
     };

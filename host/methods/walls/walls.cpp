@@ -2,7 +2,10 @@
 
 #include <atomic>
 #include <cmath>
+#include <span>
+#include <vector>
 
+#include "host/methods/walls/loosen.h"
 #include "host/methods/walls/parting.h"
 #include "host/methods/walls/solid_copies.h"
 #include "kernels/core/parallel.h"
@@ -44,7 +47,10 @@ float parting_distance(const Points& points) {
 
 Mesh separate_solids(const Walls& walls) {
   const WallVertices located = locate_vertices(walls);
-  return copy_solids(walls, located, find_shared_copies(walls, located));
+  std::vector<SharedCopies> shared = find_shared_copies(walls, located);
+  Walls loosened{share(walls.mesh), walls.sides.share(0, walls.sides.size()), walls.solids};
+  loosen_unpartable(loosened, shared);
+  return copy_solids(loosened, located, shared);
 }
 
 void colour_by_part(Mesh& mesh) {

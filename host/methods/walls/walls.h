@@ -42,7 +42,7 @@ float parting_distance(const Points& points);
 
 /// A closed, outward 2-manifold for each solid that has a triangle, as the parts of one mesh. Each copy of a
 /// shared vertex lies `parting_distance` inside its own solid, so that a reader who welds equal positions
-/// does not fuse them.
+/// does not fuse them. Walls that do not cross give solids that do not; see parting.h and loosen.h.
 Mesh separate_solids(const Walls& walls);
 
 /// Gives every vertex the colour of its part.

@@ -1,4 +1,5 @@
 #include "host/geometry/rays/crossings.h"
+#include "host/geometry/rays/triangle_index.h"
 #include "host/glasses/frame/front.h"
 #include "host/glasses/frame/making.h"
 #include "tests/support/cages.h"
