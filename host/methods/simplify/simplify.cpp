@@ -35,7 +35,7 @@ void warn_of_any_shortfall(const Mesh& result, const SimplifyGoal& goal, Feedbac
 }
 
 Mesh simplify_walls(const Walls& walls, bool has_colours, SimplifyGoal goal, Feedback& feedback) {
-  Mesh result = separate_solids(reduce_walls(walls, goal, feedback));
+  Mesh result = separate_solids(reduce_walls(walls, goal, feedback), goal.avoids_crossings);
   if (has_colours) colour_by_part(result);
   if (goal.avoids_crossings) require_no_crossings(result);
   goal.avoids_crossings = true;

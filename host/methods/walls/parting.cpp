@@ -143,4 +143,20 @@ std::vector<uint32_t> unpartable_triangles(std::span<const SharedCopies> shared)
   return triangles;
 }
 
+bool hold_copies(std::span<SharedCopies> shared, std::span<const uint8_t> is_blamed) {
+  bool any_held = false;
+  for (SharedCopies& batch : shared) {
+    for (SharedCopies::Copy& copy : batch.copies) {
+      if (is_blamed[copy.number] == 0) continue;
+      const auto of_vertex =
+          std::ranges::equal_range(batch.copies, copy.vertex, {}, &SharedCopies::Copy::vertex);
+      if (std::ranges::any_of(of_vertex, [](const SharedCopies::Copy& other) { return !other.way_in; }))
+        continue;
+      copy.way_in.reset();
+      any_held = true;
+    }
+  }
+  return any_held;
+}
+
 }  // namespace kigata

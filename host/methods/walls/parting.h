@@ -26,7 +26,8 @@ struct SharedCopies {
     uint32_t vertex;
     uint16_t solid;
     uint32_t first_member, end_member;
-    std::optional<Vec3f> way_in;
+    std::optional<Vec3f> way_in;  ///< Without one, it stays in place.
+    uint32_t number = 0;          ///< Among the solids' vertices, once they have been copied.
   };
 
   std::vector<Copy> copies;
@@ -58,5 +59,9 @@ std::vector<TightFan> unpartable_fans(std::span<const SharedCopies> shared);
 
 /// The triangles of those fans.
 std::vector<uint32_t> unpartable_triangles(std::span<const SharedCopies> shared);
+
+/// Makes the copies stay whose flag in `is_blamed`, by their number, is set, unless another of the same
+/// vertex stays already. Returns whether there were any.
+bool hold_copies(std::span<SharedCopies> shared, std::span<const uint8_t> is_blamed);
 
 }  // namespace kigata

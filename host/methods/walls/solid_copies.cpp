@@ -50,7 +50,7 @@ std::vector<Sides> solids_of_vertices(const WallVertices& located, std::span<con
 
 }  // namespace
 
-Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<const SharedCopies> shared) {
+Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<SharedCopies> shared) {
   const Points& points = walls.mesh.points;
   CopyNumbers triangles;
   CopyNumbers vertices;
@@ -78,10 +78,11 @@ Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<cons
   // This sets every corner at a shared vertex, also those that the last loop got wrong.
   const float distance = shared.empty() ? 0 : parting_distance(points);
   parallel_tasks(shared.size(), [&](size_t task) {
-    const SharedCopies& batch = shared[task];
+    SharedCopies& batch = shared[task];
     for (size_t i = 0; i < batch.copies.size(); ++i) {
-      const SharedCopies::Copy& copy = batch.copies[i];
+      SharedCopies::Copy& copy = batch.copies[i];
       const uint32_t vertex = vertices.of[points.size() + batch.first + i][0];
+      copy.number = vertex;
       // A tight copy stays, and the others leave it.
       mesh.points.set(vertex, points[copy.vertex] + copy.way_in.value_or(Vec3f{}) * distance);
       for (const FanMember& member : batch.fan(copy)) {

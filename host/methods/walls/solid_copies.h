@@ -9,7 +9,7 @@
 namespace kigata {
 
 /// `separate_solids`, for a caller that has looked at the walls already. The parts' triangles keep the walls'
-/// order.
-Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<const SharedCopies> shared);
+/// order. Sets the number of each of `shared`.
+Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<SharedCopies> shared);
 
 }  // namespace kigata

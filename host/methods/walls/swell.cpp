@@ -176,7 +176,8 @@ class Sweller {
 
 void swell_to_volumes(Walls& walls, const WallVertices& located, const Points& unsmoothed,
                       std::span<const double> volumes, const SmoothingOptions& options) {
-  constexpr int newton_steps = 3;
+  // Two steps leave a tenth of a per cent in a solid of a hundred voxels.
+  constexpr int newton_steps = 2;
   const HostBuffer<uint32_t>& seam_corners = located.seams.corners.items;
   const HostBuffer<Float4> normals = summed_normals(walls.mesh);
   HostBuffer<Float4> seam_normals(seam_corners.size());

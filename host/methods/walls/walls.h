@@ -43,7 +43,9 @@ float parting_distance(const Points& points);
 /// A closed, outward 2-manifold for each solid that has a triangle, as the parts of one mesh. Each copy of a
 /// shared vertex lies `parting_distance` inside its own solid, so that a reader who welds equal positions
 /// does not fuse them. Walls that do not cross give solids that do not; see parting.h and loosen.h.
-Mesh separate_solids(const Walls& walls);
+/// But a copy may sink right through a solid that is thinner than its move. `checks_crossings` looks for
+/// that, and holds such copies back.
+Mesh separate_solids(const Walls& walls, bool checks_crossings = false);
 
 /// Gives every vertex the colour of its part.
 void colour_by_part(Mesh& mesh);
