@@ -1,5 +1,5 @@
 // Such vertices are few, and most are only just tight: the polygonizer gives some cells triangles that stand
-// upright on both sides of a vertex. So small random moves are tried, from a fixed seed.
+// upright on both sides of a vertex. So small moves are tried, partly at random from a fixed seed.
 #include "host/methods/walls/loosen.h"
 
 #include <algorithm>
@@ -13,21 +13,28 @@
 namespace kigata {
 namespace {
 
-/// Shakes the rim of a fan until it has a way in, or puts it back.
+/// Shakes the rim of a fan, and rounds it more and more, until the fan has a way in. Or else puts it back.
 void shake_fan(uint32_t tip, std::span<const FanMember> fan, Points& points, std::minstd_rand& random) {
   constexpr int most_tries = 200;
-  constexpr float share_of_edge = 0.1F;
+  constexpr float share_of_edge = 0.05F;
+  constexpr float most_rounding = 0.4F;
   std::vector<Vec3f> rim;
+  std::vector<Vec3f> laplacians;  // Along the rim.
   float reach = INFINITY;
   for (const FanMember& member : fan) {
     rim.push_back(points[member.next]);
+    const auto behind = std::ranges::find(fan, member.next, &FanMember::previous);
+    if (behind == fan.end()) return;
+    laplacians.push_back((points[member.previous] + points[behind->next]) / 2 - rim.back());
     reach = std::min(reach, share_of_edge * length(rim.back() - points[tip]));
   }
   const auto any = [&] {
     return reach * (2 * static_cast<float>(random()) / static_cast<float>(std::minstd_rand::max()) - 1);
   };
   for (int attempt = 0; attempt < most_tries; ++attempt) {
-    for (size_t i = 0; i < fan.size(); ++i) points.set(fan[i].next, rim[i] + Vec3f{any(), any(), any()});
+    const float rounding = most_rounding * static_cast<float>(attempt) / most_tries;
+    for (size_t i = 0; i < fan.size(); ++i)
+      points.set(fan[i].next, rim[i] + laplacians[i] * rounding + Vec3f{any(), any(), any()});
     if (way_in(tip, fan, points)) return;
   }
   for (size_t i = 0; i < fan.size(); ++i) points.set(fan[i].next, rim[i]);

@@ -14,7 +14,7 @@ namespace kigata {
 void undo_wall_faults(Walls& walls, std::span<SharedCopies> shared, const Points& before,
                       std::vector<TrianglePair> crossings);
 
-/// Moves each unpartable vertex and its neighbours by a small part of an edge, if that mends it and makes no
+/// Moves the neighbours of each unpartable vertex by a small part of an edge, if that mends it and makes no
 /// crossing. The points are replaced, not written into.
 void loosen_unpartable(Walls& walls, std::span<SharedCopies> shared);
 
