@@ -54,7 +54,7 @@ Mesh smooth_walls(Walls walls, SmoothingOptions options, std::span<const double>
   std::vector<SharedCopies> shared = find_shared_copies(walls, located);
   undo_wall_faults(walls, shared, before, find_wall_crossings(walls, search));
   loosen_unpartable(walls, shared);
-  return copy_solids(walls, located, shared);
+  return copy_solids(walls, located, shared, search == CrossingSearch::everywhere);
 }
 
 }  // namespace kigata

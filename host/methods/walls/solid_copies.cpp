@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "host/geometry/mesh/weld.h"
+#include "host/geometry/rays/crossings.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -48,9 +49,7 @@ std::vector<Sides> solids_of_vertices(const WallVertices& located, std::span<con
   return solids;
 }
 
-}  // namespace
-
-Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<SharedCopies> shared) {
+Mesh copy_once(const Walls& walls, const WallVertices& located, std::span<SharedCopies> shared) {
   const Points& points = walls.mesh.points;
   CopyNumbers triangles;
   CopyNumbers vertices;
@@ -94,6 +93,23 @@ Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<Shar
   });
   separate_coincident_vertices(mesh);
   return mesh;
+}
+
+}  // namespace
+
+Mesh copy_solids(const Walls& walls, const WallVertices& located, std::span<SharedCopies> shared,
+                 bool checks_crossings) {
+  while (true) {
+    Mesh mesh = copy_once(walls, located, shared);
+    if (!checks_crossings || shared.empty()) return mesh;
+    std::vector<uint8_t> is_blamed(mesh.points.size(), 0);
+    for (const TrianglePair& pair : find_crossings(mesh)) {
+      for (const size_t triangle : pair) {
+        for (const uint32_t vertex : std::span(&mesh.corners[3 * triangle], 3)) is_blamed[vertex] = 1;
+      }
+    }
+    if (!hold_copies(shared, is_blamed)) return mesh;
+  }
 }
 
 }  // namespace kigata

@@ -5,7 +5,6 @@
 #include <span>
 #include <vector>
 
-#include "host/geometry/rays/crossings.h"
 #include "host/methods/walls/loosen.h"
 #include "host/methods/walls/parting.h"
 #include "host/methods/walls/solid_copies.h"
@@ -51,17 +50,7 @@ Mesh separate_solids(const Walls& walls, bool checks_crossings) {
   std::vector<SharedCopies> shared = find_shared_copies(walls, located);
   Walls loosened{share(walls.mesh), walls.sides.share(0, walls.sides.size()), walls.solids};
   loosen_unpartable(loosened, shared);
-  while (true) {
-    Mesh mesh = copy_solids(loosened, located, shared);
-    if (!checks_crossings) return mesh;
-    std::vector<uint8_t> is_blamed(mesh.points.size(), 0);
-    for (const TrianglePair& pair : find_crossings(mesh)) {
-      for (const size_t triangle : pair) {
-        for (const uint32_t vertex : std::span(&mesh.corners[3 * triangle], 3)) is_blamed[vertex] = 1;
-      }
-    }
-    if (!hold_copies(shared, is_blamed)) return mesh;
-  }
+  return copy_solids(loosened, located, shared, checks_crossings);
 }
 
 void colour_by_part(Mesh& mesh) {
