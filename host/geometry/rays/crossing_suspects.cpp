@@ -125,7 +125,7 @@ class CellBits {
     }
     constexpr size_t not_worth_counting = 256;
     const size_t cells = placed_.cells_of(triangle).size();
-    if (cells <= not_worth_counting || (wide_visits_ += cells) <= most_wide_visits())
+    if (cells <= not_worth_counting || wide_visits_.fetch_add(cells) + cells <= most_wide_visits())
       placed_.for_each_cell(triangle, [&](uint32_t cell, uint32_t) { visit(bits[cell]); });
   }
 

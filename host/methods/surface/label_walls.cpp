@@ -274,7 +274,8 @@ std::vector<WallLayer> list_wall_cells(const LabelGrid& labels, uint64_t memory)
     WallCellLister lister(labels, static_cast<uint32_t>(slab * slab_layers));
     for (size_t z = slab * slab_layers; z < std::min((slab + 1) * slab_layers, layers.size()); ++z) {
       layers[z] = lister.next_layer();
-      if ((triangles += layers[z].triangle_count) <= most_triangles) continue;
+      triangles += layers[z].triangle_count;
+      if (triangles <= most_triangles) continue;
       throw InputError(
           "the surface has more than {} triangles, too many to work on in {} of memory. Raise --memory, or "
           "take one label at a time.",
