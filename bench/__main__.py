@@ -4,6 +4,7 @@ import argparse
 
 from bench import harness
 from bench.pipeline import (
+    align,
     batch,
     glasses,
     labels,
@@ -38,6 +39,7 @@ TABLES = {
     "labels": labels.against_surface_nets,
     "simplify": simplify.simplification,
     "solids": solids.against_release,
+    "align": align.against_open3d,
     "legs": legs.speed,
     "limbs": limbs.against_release,
     "anatomy": limbs.anatomy,

@@ -33,6 +33,8 @@ Stage clean_stage();
 Stage smooth_stage();
 Stage simplify_stage();
 Stage compare_stage();
+Stage align_stage();
+Stage mirror_stage();
 Stage section_stage();
 Stage measure_stage();
 Stage history_stage();

@@ -13,14 +13,31 @@ namespace {
 
 constexpr int landmarks_version = 1;
 
+/// A point that was named but never placed has no position, and is left out.
+Landmarks from_slicer_markups(const nlohmann::json& markups, Space space) {
+  Landmarks landmarks;
+  for (const nlohmann::json& markup : markups) {
+    const double sign = (markup.value("coordinateSystem", "LPS") == "RAS") == (space == Space::ras) ? 1 : -1;
+    for (const nlohmann::json& point : markup.value("controlPoints", nlohmann::json::array())) {
+      if (point.value("positionStatus", "defined") != "defined") continue;
+      const auto name = point.at("label").get<std::string>();
+      const auto [x, y, z] = point.at("position").get<std::array<double, 3>>();
+      if (!landmarks.emplace(name, Vec3d{sign * x, sign * y, z}).second)
+        throw InputError("two points are called '{}'. Give each its own name.", printable(name));
+    }
+  }
+  return landmarks;
+}
+
 }  // namespace
 
-Landmarks read_landmarks(const std::filesystem::path& path) {
+Landmarks read_landmarks(const std::filesystem::path& path, Space space) {
   return naming_file(path.string(), [&] {
     const HostBuffer<char> bytes = InputFile(path).read_all();
     std::string decoded;
     try {
       const auto json = nlohmann::json::parse(decode_text(bytes_in(bytes), decoded));
+      if (json.contains("markups")) return from_slicer_markups(json.at("markups"), space);
       if (json.value("version", landmarks_version) > landmarks_version)
         throw InputError("it is from a newer Kigata. Upgrade to read it.");
       Landmarks landmarks;

@@ -4,8 +4,10 @@
 #include "host/methods/align/align.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/point_search.h"
 #include "host/methods/align/settle.h"
 #include "kernels/core/parallel.h"
@@ -20,8 +22,8 @@ Similarity shift_by(Vec3d offset) { return {.translation = offset}; }
 
 /// Whether enough of the smaller surface lies on the other, and closely enough, that chance is ruled out.
 bool is_close_fit(const PoseFit& fit, double area_ratio, double radius) {
-  // Unrelated smooth shapes leave 3 to 5% of the radius, and two scans of one thing under 1%.
-  constexpr double most_rms = 0.025;
+  // Unrelated shapes leave 3 to 5% of the radius, a thigh on the other thigh 2.5%, and two heads 1%.
+  constexpr double most_rms = 0.02;
   constexpr double least_overlap = 0.15;
   return fit.overlap * std::max(area_ratio, 1.0) >= least_overlap && fit.rms <= most_rms * radius;
 }
@@ -45,21 +47,53 @@ std::optional<Slip> free_slip(const OrientedPoints& moving, const PoseFit& fit, 
                               bool with_scale) {
   // A facetted ball resists with 0.02, and the top of a skull's vault with 0.06.
   constexpr double least_resistance = 0.03;
-  constexpr size_t points = 4000;
+  constexpr size_t points = 2500;
   const OrientedPoints overlap = overlap_of(subset(moving, points), fit, target);
   if (overlap.size() == 0) return std::nullopt;
   const Slip slip = easiest_slip(overlap, with_scale);
   return slip.resistance < least_resistance ? std::optional(slip) : std::nullopt;
 }
 
+/// From some of the triangles, and good to a few per cent on an even mesh. Zero for a cloud.
+double rough_area(const Mesh& shape) {
+  constexpr size_t enough = 2000;
+  const size_t step = shape.triangle_count() / enough | 1U;
+  double sum = 0;
+  for (size_t i = 0; i < shape.triangle_count(); i += step)
+    sum += length(area_vector(shape.triangle(i)).as<double>());
+  return sum / 2 * static_cast<double>(step);
+}
+
+/// The samples to take of `shape`. Where two meshes' areas are comparable, that gives both the same density,
+/// and no more than is needed.
+size_t sample_count(double area, double other_area) {
+  constexpr double on_smaller = 5000;
+  if (!(area > 0 && other_area > 0)) return usual_sample_count;
+  return static_cast<size_t>(
+      std::clamp(on_smaller * area / other_area, on_smaller, 2.0 * usual_sample_count));
+}
+
+/// Searches, in the order that they are tried, each until one finds this much of the smaller surface on the
+/// other, within this share of the widest cut-off.
+struct Attempt {
+  PoseSearchOptions search;
+  double convincing_overlap, convincing_cutoff;
+};
+
+constexpr std::array<Attempt, 3> attempts{{{{.most_poses = 4, .is_quick = true}, 0.8, 0.25},
+                                           {{.most_poses = 8}, 0.6, 0.5},
+                                           {{.most_poses = 32, .effort = 4}, 0, 0}}};
+
 /// Poses in here are between the coordinates of the meshes' `points`.
 class Aligner {
  public:
-  Aligner(const Mesh& moving, const Mesh& fixed, const AlignOptions& options, const Backend& backend)
+  /// The areas are zero where they are not known, or are in other units.
+  Aligner(const Mesh& moving, double moving_area, const Mesh& fixed, double fixed_area,
+          const AlignOptions& options, const Backend& backend)
       : options_(options),
         backend_(backend),
-        moving_(samples_to_align(moving, backend)),
-        fixed_(fixed, backend) {}
+        moving_(oriented_points(moving, sample_count(moving_area, fixed_area), backend)),
+        fixed_(fixed, sample_count(fixed_area, moving_area), backend) {}
 
   Alignment align() {
     const Settler settler(moving_, fixed_, options_.with_scale ? std::optional(scale_guess()) : std::nullopt);
@@ -93,18 +127,15 @@ class Aligner {
     std::vector<PoseFit> fits = options_.start ? settler.refined({&start, 1}) : std::vector<PoseFit>();
     const double range = options_.with_scale ? scale_search_range : 1;
     const double scale = options_.with_scale ? scale_guess() : 1;
-    // A quick search is enough where it finds most of one surface on the other.
-    constexpr double convincing_overlap = 0.6;
-    constexpr size_t poses = 8;
-    for (const size_t effort : {1U, 4U}) {
-      const PoseSearchOptions search{poses * effort, scale / range, scale * range, effort};
+    for (auto [search, convincing_overlap, convincing_cutoff] : attempts) {
+      search.least_scale = scale / range;
+      search.most_scale = scale * range;
       const std::vector<PoseFit> more =
           settler.refined(promising_poses(search_poses(moving_, fixed_.samples(), search, backend_)));
       fits.insert(fits.end(), more.begin(), more.end());
       fits = settler.ranked(fits);
-      const double ratio = area_ratio(fits[0]);
-      if (fits[0].cutoff < settler.widest_cutoff() / 2 &&
-          fits[0].overlap * std::max(ratio, 1.0) > convincing_overlap)
+      if (fits[0].cutoff < convincing_cutoff * settler.widest_cutoff() &&
+          fits[0].overlap * std::max(area_ratio(fits[0]), 1.0) > convincing_overlap)
         break;
     }
     return fits;
@@ -127,33 +158,7 @@ Alignment reversed(Alignment found) {
   return found;
 }
 
-}  // namespace
-
-Alignment align_surfaces(const Mesh& moving, const Mesh& fixed, const AlignOptions& options,
-                         const Backend& backend) {
-  AlignOptions own = options;
-  if (own.work != AlignOptions::Work::search && !own.start) own.start = Similarity{};
-  // Triangles make a truer target than planes fitted to points.
-  if (fixed.corners.empty() && !moving.corners.empty()) {
-    if (own.start) own.start = own.start->inverse();
-    return reversed(align_surfaces(fixed, moving, own, backend));
-  }
-  if (own.start) own.start = shift_by(-fixed.origin) * *own.start * shift_by(moving.origin);
-  Alignment found = Aligner(moving, fixed, own, backend).align();
-  found.pose = shift_by(fixed.origin) * found.pose * shift_by(-moving.origin);
-  if (found.rival) found.rival = shift_by(fixed.origin) * *found.rival * shift_by(-moving.origin);
-  return found;
-}
-
-HostBuffer<float> vertex_distances(const Mesh& shape, const Mesh& other, const Backend& backend) {
-  FixedSurface surface(other, backend);
-  const HostBuffer<Foot> feet =
-      surface.exact().feet(with_origin(share(shape), other.origin).points, INFINITY);
-  HostBuffer<float> distances(feet.size());
-  std::ranges::transform(feet, distances.begin(), &Foot::distance);
-  return distances;
-}
-
+/// The triangles whose centres are in the box, or the points of a cloud that are.
 Mesh region_of(const Mesh& shape, const Box& box) {
   if (!shape.corners.empty()) {
     return keep_triangles(shape, parallel_select(shape.triangle_count(), [&](size_t i) {
@@ -166,6 +171,44 @@ Mesh region_of(const Mesh& shape, const Box& box) {
     if (box.contains(shape.position(i))) inside.push_back(shape.points[i]);
   }
   return {.points = points_from(inside), .origin = shape.origin};
+}
+
+}  // namespace
+
+Alignment align_surfaces(const Mesh& moving, const Mesh& fixed, const AlignOptions& options,
+                         const Backend& backend) {
+  AlignOptions own = options;
+  if (own.work != AlignOptions::Work::search && !own.start) own.start = Similarity{};
+  // Triangles make a truer target than planes fitted to points.
+  if (fixed.corners.empty() && !moving.corners.empty()) {
+    if (own.start) own.start = own.start->inverse();
+    return reversed(align_surfaces(fixed, moving, own, backend));
+  }
+  if (own.start) own.start = shift_by(-fixed.origin) * *own.start * shift_by(moving.origin);
+  const auto area = [&](const Mesh& shape) { return own.with_scale ? 0 : rough_area(shape); };
+  Alignment found = Aligner(moving, area(moving), fixed, area(fixed), own, backend).align();
+  found.pose = shift_by(fixed.origin) * found.pose * shift_by(-moving.origin);
+  if (found.rival) found.rival = shift_by(fixed.origin) * *found.rival * shift_by(-moving.origin);
+  return found;
+}
+
+Alignment align_by_region(const Mesh& moving, const Box& region, const Mesh& fixed, AlignOptions options,
+                          const Backend& backend) {
+  const Mesh part = region_of(moving, region);
+  if (part.points.size() == 0)
+    throw InputError("it has nothing in the region. 'kigata info' gives the box that it is in.");
+  if (options.work == AlignOptions::Work::search && !options.start)
+    options.start = align_surfaces(moving, fixed, options, backend).pose;
+  return align_surfaces(part, fixed, options, backend);
+}
+
+HostBuffer<float> vertex_distances(const Mesh& shape, const Mesh& other, const Backend& backend) {
+  FixedSurface surface(other, usual_sample_count, backend);
+  const HostBuffer<Foot> feet =
+      surface.exact(INFINITY).feet(with_origin(share(shape), other.origin).points, INFINITY);
+  HostBuffer<float> distances(feet.size());
+  std::ranges::transform(feet, distances.begin(), &Foot::distance);
+  return distances;
 }
 
 }  // namespace kigata

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <optional>
-#include <span>
 
 #include "host/geometry/mesh/mesh.h"
+#include "host/methods/align/oriented_points.h"
 #include "host/methods/align/similarity.h"
 #include "host/methods/align/stability.h"
 
@@ -38,10 +38,12 @@ struct Alignment {
 Alignment align_surfaces(const Mesh& moving, const Mesh& fixed, const AlignOptions& options,
                          const Backend& backend);
 
+/// The same, by only what `moving` has in a box of absolute positions. The overlap is then a share of that
+/// region. Where it fits in several places, that of the whole is taken. Throws InputError if it is empty.
+Alignment align_by_region(const Mesh& moving, const Box& region, const Mesh& fixed, AlignOptions options,
+                          const Backend& backend);
+
 /// The distance from each vertex of `shape` to the surface of `other`. Each may be a mesh or a cloud.
 HostBuffer<float> vertex_distances(const Mesh& shape, const Mesh& other, const Backend& backend);
-
-/// The triangles whose centres are in the box, or the points of a cloud that are. It may be empty.
-Mesh region_of(const Mesh& shape, const Box& box);
 
 }  // namespace kigata

@@ -66,12 +66,12 @@ OrientedPoints without_repeated_and_wild(const OrientedPoints& cloud) {
                   }));
 }
 
-void require_surface(const OrientedPoints& cloud) {
+void require_enough_points(size_t count) {
   // A normal is fitted to at least 20 neighbours, so fewer points than this have hardly more than one.
   constexpr size_t least_points = 50;
-  if (cloud.size() < least_points) {
-    throw InputError("it has only {} usable points, and at least {} are needed to make out a surface.",
-                     cloud.size(), least_points);
+  if (count < least_points) {
+    throw InputError("it has only {} usable points, and at least {} are needed to make out a surface.", count,
+                     least_points);
   }
 }
 
@@ -79,9 +79,9 @@ OrientedPoints sampled_cloud(const Mesh& shape, size_t count, const Backend& bac
   const HostBuffer<uint32_t> chosen = some_indices(shape.points.size(), count);
   OrientedPoints cloud{gathered(shape.points, chosen), gathered(shape.normals, chosen), 0,
                        shape.normals.size() > 0};
-  require_surface(cloud);
+  require_enough_points(cloud.size());
   cloud = without_repeated_and_wild(cloud);
-  require_surface(cloud);
+  require_enough_points(cloud.size());
 
   const HostBuffer<LocalPlane> planes = PointSearch(backend, cloud.points).local_planes();
   if (!cloud.has_signed_normals) cloud.normals = Points::with_size(cloud.size());
@@ -97,7 +97,7 @@ OrientedPoints sampled_cloud(const Mesh& shape, size_t count, const Backend& bac
   cloud = gathered(cloud, parallel_select(cloud.size(), [&](size_t i) {
                      return planes[i].spacing < stray_spacing * cloud.spacing && length(planes[i].normal) > 0;
                    }));
-  require_surface(cloud);
+  require_enough_points(cloud.size());
   return cloud;
 }
 
@@ -150,6 +150,17 @@ PrincipalAxes OrientedPoints::principal_axes() const {
 }
 
 double OrientedPoints::radius() const { return std::sqrt(dot(principal_axes().variances, {1, 1, 1})); }
+
+void require_surface(const Mesh& shape) {
+  if (shape.corners.empty()) {
+    require_enough_points(shape.points.size());
+    return;
+  }
+  for (size_t i = 0; i < shape.triangle_count(); ++i) {
+    if (length(area_vector(shape.triangle(i)).as<double>()) > 0) return;
+  }
+  throw InputError("the mesh has no area.");
+}
 
 OrientedPoints oriented_points(const Mesh& shape, size_t count, const Backend& backend) {
   return shape.corners.empty() ? sampled_cloud(shape, count, backend) : sampled_mesh(shape, count);

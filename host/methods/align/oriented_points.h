@@ -22,6 +22,9 @@ struct OrientedPoints {
   double radius() const;
 };
 
+/// Throws InputError for a mesh with no area, and for too few points to fit normals to.
+void require_surface(const Mesh& shape);
+
 /// About `count` points of a mesh or a cloud, in the coordinates of its `points`: without its origin. A mesh
 /// is sampled by area. A cloud gives no more than it has, less its repeated and stray points, with normals
 /// fitted to their neighbours. Throws InputError if there is no surface to speak of.

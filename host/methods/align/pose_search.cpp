@@ -69,7 +69,8 @@ std::vector<Similarity> first_guesses(const OrientedPoints& small, const Oriente
   for (const double scale : scale_ladder(options)) {
     OrientedPoints voters = thinned(small, table_points.spacing / scale);
     voters.spacing = table_points.spacing / scale;
-    const std::vector<Similarity> more = table.guess_poses(voters, scale, reference_points * options.effort);
+    const size_t references = reference_points * options.effort / (options.is_quick ? 3 : 1);
+    const std::vector<Similarity> more = table.guess_poses(voters, scale, references);
     poses.insert(poses.end(), more.begin(), more.end());
   }
   add_poses_by_axes(small.principal_axes(), table_points.principal_axes(), options, poses);
@@ -92,8 +93,9 @@ std::vector<CandidatePose> best_distinct(std::vector<CandidatePose> all, size_t 
 std::vector<CandidatePose> search_small_on_large(const OrientedPoints& small, const OrientedPoints& large,
                                                  const PoseSearchOptions& options, const Backend& backend) {
   const double usual_scale = std::sqrt(options.least_scale * options.most_scale);
-  const double spacing = std::max({usual_scale * std::sqrt(small.area() / voting_points),
-                                   std::sqrt(large.area() / most_table_points), large.spacing});
+  const double spacing =
+      std::max({usual_scale * std::sqrt(small.area() / voting_points * (options.is_quick ? 2 : 1)),
+                std::sqrt(large.area() / most_table_points), large.spacing});
   std::vector<Similarity> poses;
   OrientedPoints moving, fixed;
   parallel_pair([&] { poses = first_guesses(small, large, spacing, options); },
@@ -116,7 +118,7 @@ std::vector<CandidatePose> search_small_on_large(const OrientedPoints& small, co
       const double area_ratio = fit.pose.scale * fit.pose.scale * small.area() / large.area();
       kept.push_back({fit.pose, std::min(fit.agreement * area_ratio, 1.0) / std::sqrt(area_ratio)});
     }
-    const size_t count = round.kept_per_pose * std::max<size_t>(options.most_poses, 8);
+    const size_t count = round.kept_per_pose * std::max<size_t>(options.most_poses, options.is_quick ? 1 : 8);
     kept = best_distinct(std::move(kept), count, moving.principal_axes(), spacing);
     poses.resize(kept.size());
     std::ranges::transform(kept, poses.begin(), &CandidatePose::pose);
@@ -132,7 +134,7 @@ std::vector<CandidatePose> search_poses(const OrientedPoints& moving, const Orie
   if (moving.area() * options.least_scale * options.most_scale <= fixed.area())
     return search_small_on_large(moving, fixed, options, backend);
   const PoseSearchOptions reversed{options.most_poses, 1 / options.most_scale, 1 / options.least_scale,
-                                   options.effort};
+                                   options.effort, options.is_quick};
   std::vector<CandidatePose> found = search_small_on_large(fixed, moving, reversed, backend);
   for (CandidatePose& candidate : found) candidate.pose = candidate.pose.inverse();
   return found;

@@ -15,6 +15,9 @@ struct PoseSearchOptions {
   double least_scale = 1, most_scale = 1;
   /// Multiplies the number of places from which poses are tried, and so the time.
   size_t effort = 1;
+  /// Takes half the points and a third of the places. That mostly serves if nearly all of one surface is on
+  /// the other, in a quarter of the time.
+  bool is_quick = false;
 };
 
 struct CandidatePose {

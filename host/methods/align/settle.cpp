@@ -7,9 +7,6 @@
 namespace kigata {
 namespace {
 
-/// About 3 mm apart on a skull, where a tangent plane is then within 0.05 mm of the surface.
-constexpr size_t sample_count = 16'000;
-
 /// The points with which poses are refined before they are ranked.
 constexpr size_t trial_points = 500;
 
@@ -18,22 +15,26 @@ constexpr double equal_agreement = 0.92;
 
 }  // namespace
 
-OrientedPoints samples_to_align(const Mesh& shape, const Backend& backend) {
-  return oriented_points(shape, sample_count, backend);
-}
-
-FixedSurface::FixedSurface(const Mesh& shape, const Backend& backend)
+FixedSurface::FixedSurface(const Mesh& shape, size_t count, const Backend& backend)
     : shape_(shape),
       backend_(backend),
-      samples_(samples_to_align(shape, backend)),
+      samples_(oriented_points(shape, count, backend)),
       coarse_(target_of_points(samples_, backend)) {}
 
-const Target& FixedSurface::exact() {
+const Target& FixedSurface::exact(double reach) {
   // With more, each normal is fitted over so small a patch that a scanner's noise swamps it.
   constexpr size_t most_points = 150'000;
   if (exact_) return *exact_;
-  if (shape_.corners.empty()) dense_ = oriented_points(shape_, most_points, backend_);
-  exact_ = shape_.corners.empty() ? target_of_points(dense_, backend_) : target_of_triangles(shape_);
+  if (shape_.corners.empty()) {
+    dense_ = oriented_points(shape_, most_points, backend_);
+    exact_ = target_of_points(dense_, backend_);
+  } else {
+    // In mean triangles' areas: the greatest square of the reach at which a grid is the quicker.
+    constexpr double short_reach = 30;
+    const bool is_short =
+        reach * reach * static_cast<double>(shape_.triangle_count()) < short_reach * samples_.area();
+    exact_ = is_short ? target_of_near_triangles(shape_) : target_of_triangles(shape_);
+  }
   return *exact_;
 }
 
@@ -78,7 +79,7 @@ std::vector<PoseFit> Settler::refined(std::span<const Similarity> starts) const 
 }
 
 std::vector<PoseFit> Settler::ranked(std::span<const PoseFit> fits) const {
-  constexpr size_t points = 1500;
+  constexpr size_t points = 1000;
   const double cutoff = std::ranges::min(fits, {}, &PoseFit::cutoff).cutoff;
   std::vector<Similarity> poses(fits.size());
   std::ranges::transform(fits, poses.begin(), &PoseFit::pose);
@@ -111,8 +112,14 @@ PoseFit Settler::polished(const PoseFit& fit, int iterations) const {
   constexpr size_t points = 4000;
   // In radii: 0.2 mm on a skull. Between exact copies, a lower cut-off would only add iterations.
   constexpr double least_cutoff = 0.003;
-  return refine_pose(enough_for(points), fixed_.exact(), fit.pose,
-                     icp_options(fit.cutoff, least_cutoff * radius_, iterations));
+  const Target& target = fixed_.exact(fit.cutoff);
+  const IcpOptions options = icp_options(fit.cutoff, least_cutoff * radius_, iterations);
+  // Where the surfaces are the same but for rounding, as copies are, more points would change nothing.
+  constexpr double rounding = 1e-5;
+  const PoseFit first = refine_pose(enough_for(2 * trial_points), target, fit.pose, options);
+  if (first.rms < rounding * radius_) return first;
+  return refine_pose(enough_for(points), target, first.pose,
+                     icp_options(first.cutoff, least_cutoff * radius_, iterations));
 }
 
 std::vector<Similarity> promising_poses(std::span<const CandidatePose> candidates) {

@@ -15,14 +15,14 @@ namespace kigata {
 /// A mesh or a cloud, ready for others to be laid on it. It and the back end must outlive this.
 class FixedSurface {
  public:
-  /// Throws InputError if the shape has no surface to speak of.
-  FixedSurface(const Mesh& shape, const Backend& backend);
+  /// It takes about `count` samples. Throws InputError if the shape has no surface to speak of.
+  FixedSurface(const Mesh& shape, size_t count, const Backend& backend);
 
   const OrientedPoints& samples() const { return samples_; }
   /// The samples as a target: quick, and good to a small share of their spacing.
   const Target& coarse() const { return *coarse_; }
-  /// The triangles, or nearly all of a cloud's points. It is made on first use.
-  const Target& exact();
+  /// The triangles, or nearly all of a cloud's points. It is made on first use, to suit that `reach`.
+  const Target& exact(double reach);
 
  private:
   const Mesh& shape_;
@@ -31,8 +31,9 @@ class FixedSurface {
   std::unique_ptr<Target> coarse_, exact_;
 };
 
-/// The points of a moving shape, as dense as `FixedSurface` takes them.
-OrientedPoints samples_to_align(const Mesh& shape, const Backend& backend);
+/// Samples enough for any shape: about 3 mm apart on a skull, where a tangent plane is then within 0.05 mm of
+/// the surface.
+inline constexpr size_t usual_sample_count = 16'000;
 
 /// Lays `moving` on `fixed` from several starts. Both must outlive it.
 class Settler {

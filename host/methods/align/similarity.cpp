@@ -73,6 +73,16 @@ Similarity fit_similarity(std::span<const Vec3d> from, std::span<const Vec3d> to
   return fit.taking(from_centre, to_centre);
 }
 
+bool fix_a_pose(std::span<const Vec3d> points) {
+  // Of width to length. On a narrower set, a picking error of 1% of the length turns the pose by 30 degrees.
+  constexpr double least_aspect = 0.02;
+  if (points.size() < 3) return false;
+  Scatter scatter;
+  for (const Vec3d point : points) scatter.add(point - points[0]);
+  const Vec3d variances = scatter.principal_axes().variances;
+  return variances.y > least_aspect * least_aspect * variances.z;
+}
+
 double distance_between(const Similarity& first, const Similarity& second, const PrincipalAxes& points) {
   const Vec3d shift = first(points.centre) - second(points.centre);
   double square = dot(shift, shift);

@@ -39,6 +39,9 @@ Similarity operator*(const Similarity& second, const Similarity& first);
 /// be equally many, and at least one. If they are on a line, the rotation about it is arbitrary.
 Similarity fit_similarity(std::span<const Vec3d> from, std::span<const Vec3d> to, bool with_scale);
 
+/// Whether there are three points that are not on one line, nor nearly so.
+bool fix_a_pose(std::span<const Vec3d> points);
+
 /// The root mean square of the distances between where two poses put some points.
 double distance_between(const Similarity& first, const Similarity& second, const PrincipalAxes& points);
 

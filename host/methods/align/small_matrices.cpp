@@ -22,15 +22,17 @@ EigenPairs eigen_pairs(const SmallMatrix& matrix, size_t size) {
 
 PrincipalAxes Scatter::principal_axes() const {
   const Vec3d mean = sum_ / static_cast<double>(count_);
-  SmallMatrix covariance{};
-  for (size_t row = 0; row < 3; ++row) {
-    const Vec3d values = products_[row] / static_cast<double>(count_) - mean * mean[static_cast<int>(row)];
-    covariance[row] = {values.x, values.y, values.z};
+  Eigen::Matrix3d covariance;
+  for (int row = 0; row < 3; ++row) {
+    const Vec3d values = products_[static_cast<size_t>(row)] / static_cast<double>(count_) - mean * mean[row];
+    covariance.row(row) << values.x, values.y, values.z;
   }
-  const auto [values, vectors] = eigen_pairs(covariance, 3);
-  const Vec3d least{vectors[0][0], vectors[0][1], vectors[0][2]};
-  const Vec3d middle{vectors[1][0], vectors[1][1], vectors[1][2]};
-  return {mean, {least, middle, cross(least, middle)}, max(Vec3d{}, {values[0], values[1], values[2]})};
+  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
+  solver.computeDirect(covariance);
+  const auto as_vec3 = [](const Eigen::Vector3d& v) { return Vec3d{v.x(), v.y(), v.z()}; };
+  const Vec3d least = as_vec3(solver.eigenvectors().col(0));
+  const Vec3d across = normalized(cross(least, as_vec3(solver.eigenvectors().col(1))));
+  return {mean, {least, cross(across, least), across}, max(Vec3d{}, as_vec3(solver.eigenvalues()))};
 }
 
 }  // namespace kigata

@@ -48,10 +48,16 @@ Plane plane_of_pose(const Similarity& pose, Vec3d centre) {
   return {normal, dot(normal, centre + pose(with_x_reversed(centre))) / 2};
 }
 
+/// Real faces and skulls are within 1 to 2% of their radius of their images, over most of their area. A foot
+/// comes as near over a third of its area, so a share as small as that must match far more closely.
+bool is_symmetric(double overlap, double rms_in_radii) {
+  return (overlap >= 0.5 && rms_in_radii <= 0.035) || (overlap >= 0.25 && rms_in_radii <= 0.004);
+}
+
 }  // namespace
 
 Symmetry find_symmetry(const Mesh& shape, const Backend& backend) {
-  FixedSurface fixed(shape, backend);
+  FixedSurface fixed(shape, usual_sample_count, backend);
   const OrientedPoints image = image_in_x(fixed.samples());
   const PrincipalAxes principal = fixed.samples().principal_axes();
   const auto as_reflection = [&](const Similarity& pose) {
@@ -78,11 +84,8 @@ Symmetry find_symmetry(const Mesh& shape, const Backend& backend) {
     const Plane plane = plane_of_pose(pose, principal.centre);
     return Plane{plane.normal, plane.height + dot(plane.normal, shape.origin)};
   };
-  // Real faces and skulls are within 1 to 2% of their radius of their mirror images, over most of their area.
-  constexpr double most_rms = 0.035;
-  constexpr double least_overlap = 0.5;
   Symmetry found{absolute_plane(best.pose), best.cutoff, best.overlap, best.rms,
-                 best.overlap >= least_overlap && best.rms <= most_rms * settler.radius()};
+                 is_symmetric(best.overlap, best.rms / settler.radius())};
   if (const std::optional<Similarity> rival = settler.rival(fits)) found.rival = absolute_plane(*rival);
   return found;
 }

@@ -1,9 +1,11 @@
 #include "host/methods/align/target.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "host/geometry/mesh/point_search.h"
 #include "host/geometry/rays/triangle_index.h"
+#include "host/methods/align/triangle_grid.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -36,9 +38,10 @@ class PointsTarget final : public Target {
   PointSearch search_;
 };
 
+template <class Index>
 class TrianglesTarget final : public Target {
  public:
-  explicit TrianglesTarget(const Mesh& mesh) : mesh_(mesh), index_(index_triangles(mesh)) {}
+  TrianglesTarget(const Mesh& mesh, std::unique_ptr<Index> index) : mesh_(mesh), index_(std::move(index)) {}
 
   HostBuffer<Foot> feet(const Points& queries, float reach) const override {
     HostBuffer<Foot> found(queries.size(), Foot{});
@@ -53,7 +56,7 @@ class TrianglesTarget final : public Target {
 
  private:
   const Mesh& mesh_;
-  std::unique_ptr<TriangleIndex> index_;
+  std::unique_ptr<Index> index_;
 };
 
 }  // namespace
@@ -63,7 +66,11 @@ std::unique_ptr<Target> target_of_points(const OrientedPoints& points, const Bac
 }
 
 std::unique_ptr<Target> target_of_triangles(const Mesh& mesh) {
-  return std::make_unique<TrianglesTarget>(mesh);
+  return std::make_unique<TrianglesTarget<TriangleIndex>>(mesh, index_triangles(mesh));
+}
+
+std::unique_ptr<Target> target_of_near_triangles(const Mesh& mesh) {
+  return std::make_unique<TrianglesTarget<TriangleGrid>>(mesh, std::make_unique<TriangleGrid>(mesh));
 }
 
 }  // namespace kigata

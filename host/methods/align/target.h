@@ -31,4 +31,7 @@ std::unique_ptr<Target> target_of_points(const OrientedPoints& points, const Bac
 /// The triangles themselves, in the coordinates of the mesh's `points`. The mesh must outlive it.
 std::unique_ptr<Target> target_of_triangles(const Mesh& mesh);
 
+/// The same, but much quicker to make, and slow for a reach of more than a few triangles' width.
+std::unique_ptr<Target> target_of_near_triangles(const Mesh& mesh);
+
 }  // namespace kigata

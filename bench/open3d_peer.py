@@ -1,0 +1,73 @@
+"""open3d_peer.py MATCHER FIXED MOVING...: Open3D's global registration, then its point-to-plane ICP.
+
+It follows Open3D's tutorial, with FPFH features and `ransac` or `fast` as the matcher, and prints JSON. It runs
+in an environment of its own, which has nothing else of the benchmarks.
+"""
+
+import json
+import sys
+import time
+from typing import Any
+
+import open3d
+
+registration = open3d.pipelines.registration
+
+# In diagonals of the fixed mesh. The coarsest of those tried at which RANSAC stays right, and so its quickest.
+VOXEL = 1 / 40
+# As many as Kigata refines with. All the vertices would take several times as long.
+ICP_POINTS = 4000
+
+
+def read_cloud(path: str) -> Any:
+    """The vertices, with the mesh's own normals: better than any that could be estimated."""
+    mesh = open3d.io.read_triangle_mesh(path).compute_vertex_normals()
+    cloud = open3d.geometry.PointCloud(mesh.vertices)
+    cloud.normals = mesh.vertex_normals
+    return cloud
+
+
+def describe(cloud: Any, voxel: float) -> tuple[Any, Any]:
+    sparse = cloud.voxel_down_sample(voxel).normalize_normals()
+    return sparse, registration.compute_fpfh_feature(sparse, open3d.geometry.KDTreeSearchParamHybrid(5 * voxel, 100))
+
+
+def register(matcher: str, moving: Any, fixed: Any) -> Any:
+    voxel = VOXEL * float((fixed.get_axis_aligned_bounding_box().get_extent() ** 2).sum() ** 0.5)
+    (source, source_features), (target, target_features) = describe(moving, voxel), describe(fixed, voxel)
+    described = (source, target, source_features, target_features)
+    if matcher == "fast":
+        option = registration.FastGlobalRegistrationOption(maximum_correspondence_distance=voxel / 2)
+        rough = registration.registration_fgr_based_on_feature_matching(*described, option)
+    else:
+        checks = [
+            registration.CorrespondenceCheckerBasedOnEdgeLength(0.9),
+            registration.CorrespondenceCheckerBasedOnDistance(1.5 * voxel),
+        ]
+        rough = registration.registration_ransac_based_on_feature_matching(
+            *described,
+            True,
+            1.5 * voxel,
+            checkers=checks,
+            criteria=registration.RANSACConvergenceCriteria(100000, 0.999),
+        )
+    some = moving.uniform_down_sample(max(len(moving.points) // ICP_POINTS, 1))
+    to_plane = registration.TransformationEstimationPointToPlane()
+    return registration.registration_icp(some, fixed, voxel, rough.transformation, to_plane).transformation
+
+
+def main(matcher: str, fixed: str, *moving: str) -> None:
+    open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
+    open3d.utility.random.seed(1)
+    runs = []
+    for path in moving:
+        start = time.perf_counter()
+        clouds = read_cloud(path), read_cloud(fixed)
+        read = time.perf_counter()
+        matrix = register(matcher, *clouds)
+        end = time.perf_counter()
+        runs.append({"matrix": matrix.tolist(), "ms": 1000 * (end - start), "align_ms": 1000 * (end - read)})
+    print(json.dumps({"version": f"Open3D {open3d.__version__}", "runs": runs}))
+
+
+main(*sys.argv[1:])
