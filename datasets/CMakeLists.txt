@@ -12,3 +12,8 @@ add_custom_command(
   DEPENDS make-body kigata_rays)
 add_custom_target(kigata_template DEPENDS "${KIGATA_MODULE_FOLDER}/legs.obj")
 add_dependencies(kigata_modules kigata_template)
+
+set(collection "${PROJECT_BINARY_DIR}/share/kigata/collection")
+add_custom_command(OUTPUT "${collection}/template.obj" COMMAND make-body collection "${collection}" DEPENDS make-body kigata_rays)
+add_custom_target(kigata_collection DEPENDS "${collection}/template.obj")
+add_dependencies(kigata_modules kigata_collection)

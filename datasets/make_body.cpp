@@ -9,6 +9,7 @@
 #include "datasets/body/arm_template.h"
 #include "datasets/body/cases.h"
 #include "datasets/body/legs_template.h"
+#include "datasets/collection/small_collection.h"
 #include "host/formats/meshes/write_mesh.h"
 
 namespace kigata::datasets {
@@ -19,6 +20,7 @@ constexpr const char* usage = R"(Usage: make-body template OUT.obj
        make-body simulated-scan OUT.ply SEED [SWELLING_MM [POINTS]]
        make-body case NAME OUT.ply SEED
        make-body cases
+       make-body collection FOLDER
 )";
 
 unsigned seed_from(const std::string& word) { return static_cast<unsigned>(std::stoul(word)); }
@@ -55,6 +57,8 @@ int run(std::span<const std::string> words) {
     write_case(simulate_case(words[1], seed_from(words[3])), words[2]);
   } else if (words.size() == 1 && words[0] == "cases") {
     for (const std::string_view name : case_names()) fmt::print("{}\n", name);
+  } else if (words.size() == 2 && words[0] == "collection") {
+    write_small_collection(words[1]);
   } else {
     std::fputs(usage, stderr);
     return 2;

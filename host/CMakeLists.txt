@@ -4,6 +4,10 @@
 kigata_layer(base FOLDER base)
 target_link_libraries(kigata_base PUBLIC kigata_kernels fmt::fmt PRIVATE BZip2::BZip2 import::fast_float import::isal ${CMAKE_DL_LIBS})
 
+# It links none of the layers, because its memory counts towards that of the program that it watches.
+kigata_worker(watch base/process/watch_worker.cpp)
+target_include_directories(watch-worker PRIVATE "${PROJECT_BINARY_DIR}/layers/base")
+
 # Floor 2
 kigata_layer(geometry FOLDER geometry)
 target_link_libraries(kigata_geometry PUBLIC kigata_base PRIVATE Eigen3::Eigen import::nanoflann)

@@ -1,12 +1,12 @@
-kigata_layer(pipeline FOLDER . PARTS batch core stages stages/*)
+kigata_layer(pipeline FOLDER . PARTS batch core score stages stages/*)
 target_link_libraries(kigata_pipeline PUBLIC kigata_limbs kigata_modelling kigata_glasses nlohmann_json::nlohmann_json
                       PRIVATE import::toml import::xxhash)
 target_compile_definitions(kigata_pipeline PUBLIC KIGATA_VERSION="${PROJECT_VERSION}")
 # No time goes here, and the JSON templates compile much faster.
 target_compile_options(kigata_pipeline PRIVATE -O1)
 
-add_executable(kigata cli/command.cpp cli/completion.cpp cli/main.cpp cli/run_command.cpp cli/server_commands.cpp
-                      cli/summary.cpp)
+add_executable(kigata cli/command.cpp cli/completion.cpp cli/main.cpp cli/run_command.cpp cli/score_command.cpp
+                      cli/server_commands.cpp cli/summary.cpp)
 target_link_libraries(kigata PRIVATE kigata_pipeline import::cli11)
 target_compile_options(kigata PRIVATE -O1)
 kigata_compile_by_folder(kigata)

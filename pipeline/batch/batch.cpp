@@ -13,15 +13,6 @@
 namespace kigata {
 namespace {
 
-/// It ends with this process, however that ends. Some cluster file systems have no locks.
-Descriptor lock_folder(const Ledger& ledger) {
-  Descriptor lock(open(ledger.own_file("lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
-  if (lock.is_open() && lockf(lock.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES))
-    throw NamedInputError("another run is working in {}. Wait for it, or choose another folder.",
-                          ledger.folder().string());
-  return lock;
-}
-
 std::vector<Item> still_to_do(const std::vector<Item>& items, const Ledger& ledger) {
   std::vector<Item> waiting;
   for (const Item& item : items) {
@@ -46,22 +37,36 @@ std::string describe_progress(size_t finished, size_t total, double seconds) {
 
 }  // namespace
 
+Descriptor lock_folder(const Ledger& ledger) {
+  Descriptor lock(open(ledger.own_file("lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
+  if (lock.is_open() && lockf(lock.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES))
+    throw NamedInputError("another run is working in {}. Wait for it, or choose another folder.",
+                          ledger.folder().string());
+  return lock;
+}
+
+void work_through(std::span<const Item> waiting, const Ledger& ledger, ItemWork work,
+                  const std::optional<SlurmRequest>& slurm, const Resources& resources,
+                  const std::string& title, Feedback& feedback) {
+  const auto on_progress = [&, start = std::chrono::steady_clock::now()](size_t finished) {
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+    feedback.progress(title + describe_progress(finished, waiting.size(), spent.count()),
+                      static_cast<double>(finished) / static_cast<double>(waiting.size()));
+  };
+  slurm ? run_on_slurm(waiting, ledger, *slurm, on_progress)
+        : run_in_workers(waiting, ledger, work, resources, on_progress);
+}
+
 Json run_batch(const Batch& batch, Feedback& feedback) {
   const Feedback::Timer timer(feedback, "run");
-  Json recipe = read_recipe(batch.pipeline);
+  const Json recipe = read_recipe(batch.pipeline);
   const std::vector<std::filesystem::path> inputs = expand_inputs(batch.inputs, batch.folder, feedback);
-  const Ledger ledger(batch.folder, std::move(recipe));
+  const Ledger ledger(batch.folder, recipe, recipe_key(recipe));
   const Descriptor lock = lock_folder(ledger);
   const std::vector<Item> items = ledger.name_inputs(inputs);
   const std::vector<Item> waiting = still_to_do(items, ledger);
 
-  const auto on_progress = [&, start = std::chrono::steady_clock::now()](size_t finished) {
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-    feedback.progress(describe_progress(finished, waiting.size(), spent.count()),
-                      static_cast<double>(finished) / static_cast<double>(waiting.size()));
-  };
-  batch.slurm ? run_on_slurm(waiting, ledger, *batch.slurm, on_progress)
-              : run_in_workers(waiting, ledger, batch.resources, on_progress);
+  work_through(waiting, ledger, run_item, batch.slurm, batch.resources, "", feedback);
 
   const Json failures = write_results(items, ledger);
   Json report = {{"inputs", items.size()},

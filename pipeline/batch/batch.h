@@ -3,6 +3,7 @@
 #pragma once
 
 #include "host/base/feedback/feedback.h"
+#include "host/base/process/descriptor.h"
 #include "pipeline/batch/slurm.h"
 
 namespace kigata {
@@ -20,5 +21,17 @@ struct Batch {
 /// pipeline file or argument, and if another run is working in the folder. It forks workers, so this process
 /// must have started no threads.
 Json run_batch(const Batch& batch, Feedback& feedback);
+
+// Parts of `run_batch` that `kigata score` uses too.
+
+/// Throws InputError if another run has the lock. It ends with this process, however that ends. Some cluster
+/// file systems have no locks.
+Descriptor lock_folder(const Ledger& ledger);
+
+/// Gets a record for each item, from workers here or from Slurm's tasks, which choose their work by the
+/// ledger's recipe. The progress that is shown begins with `title`.
+void work_through(std::span<const Item> waiting, const Ledger& ledger, ItemWork work,
+                  const std::optional<SlurmRequest>& slurm, const Resources& resources,
+                  const std::string& title, Feedback& feedback);
 
 }  // namespace kigata

@@ -5,7 +5,6 @@
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
 #include "pipeline/batch/fingerprint.h"
-#include "pipeline/batch/recipe.h"
 #include "pipeline/core/document.h"
 #include "pipeline/stages/common/output_names.h"
 
@@ -27,8 +26,17 @@ Json stored_in(const fs::path& path) {
 
 }  // namespace
 
-Ledger::Ledger(fs::path folder, Json recipe)
-    : folder_(std::move(folder)), recipe_(std::move(recipe)), key_(recipe_key(recipe_)) {
+Json path_to_json(const fs::path& path) {
+  return std::vector<uint8_t>(path.native().begin(), path.native().end());
+}
+
+fs::path path_from_json(const Json& bytes) {
+  const auto values = bytes.get<std::vector<uint8_t>>();
+  return std::string(values.begin(), values.end());
+}
+
+Ledger::Ledger(fs::path folder, Json recipe, std::string key)
+    : folder_(std::move(folder)), recipe_(std::move(recipe)), key_(std::move(key)) {
   make_folder(own_file("records"));
 }
 

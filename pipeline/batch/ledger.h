@@ -10,16 +10,23 @@ namespace kigata {
 struct Item {
   std::filesystem::path input;
   std::string name;  ///< What `{name}` stands for. No other input of this folder has ever had it.
+  Json details;      ///< Whatever else the work on it needs. It is null for a pipeline.
 };
+
+// A path as a list of bytes, since it need not be UTF-8 as JSON's text must.
+Json path_to_json(const std::filesystem::path& path);
+std::filesystem::path path_from_json(const Json& bytes);
 
 /// The records of one output folder. Reading throws InputError if a newer Kigata wrote them.
 class Ledger {
  public:
-  /// Creates the folder if need be. `recipe` is the result of `read_recipe`.
-  Ledger(std::filesystem::path folder, Json recipe);
+  /// Creates the folder if need be. `recipe` says what is done to each item. A record stands only for the
+  /// `key` that it was made with, so that must change whenever the results might.
+  Ledger(std::filesystem::path folder, Json recipe, std::string key);
 
   const std::filesystem::path& folder() const { return folder_; }
   const Json& recipe() const { return recipe_; }
+  const std::string& key() const { return key_; }
   std::filesystem::path own_file(const std::string& name) const { return folder_ / ".kigata" / name; }
   std::filesystem::path thumbnail(const Item& item) const {
     return folder_ / "thumbnails" / (item.name + ".png");

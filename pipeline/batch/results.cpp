@@ -36,16 +36,6 @@ Json row_of(Json record) {
   return row;
 }
 
-std::string as_link(std::string_view path) {
-  std::string link = path.starts_with('/') ? "" : "./";
-  for (const char c : path) {
-    const bool is_plain = std::isalnum(static_cast<uint8_t>(c)) != 0 ||
-                          std::string_view("/.-_").find(c) != std::string_view::npos;
-    link += is_plain ? std::string(1, c) : fmt::format("%{:02X}", static_cast<uint8_t>(c));
-  }
-  return link;
-}
-
 std::string table_row(const Json& record, const Json& row, const std::string& thumbnail) {
   constexpr size_t most_figures = 8;
   std::string picture = thumbnail;
@@ -85,6 +75,16 @@ small, .figures { color: #58606b; font-size: 12px }
 )";
 
 }  // namespace
+
+std::string as_link(std::string_view path) {
+  std::string link = path.starts_with('/') ? "" : "./";
+  for (const char c : path) {
+    const bool is_plain = std::isalnum(static_cast<uint8_t>(c)) != 0 ||
+                          std::string_view("/.-_").find(c) != std::string_view::npos;
+    link += is_plain ? std::string(1, c) : fmt::format("%{:02X}", static_cast<uint8_t>(c));
+  }
+  return link;
+}
 
 Json write_results(std::span<const Item> items, const Ledger& ledger) {
   const auto record_of = [&](const Item& item) {

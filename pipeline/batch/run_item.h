@@ -15,6 +15,9 @@ struct Resources {
   bool draws_thumbnails = true;
 };
 
+/// What a worker does with an item. It must leave a record of it in the ledger.
+using ItemWork = void (*)(const Item&, const Ledger&, const Resources&);
+
 /// Puts one input through the recipe, and saves its record. If the ledger has a valid result for the same
 /// bytes, that is kept instead. A failure of the work goes into the record; only a failure to save the record
 /// is thrown.

@@ -36,24 +36,15 @@ pid_t spawn(std::vector<std::string> words) {
   return process;
 }
 
-/// Paths need not be UTF-8, which JSON's text must be.
-Json as_bytes(const std::filesystem::path& path) {
-  return std::vector<uint8_t>(path.native().begin(), path.native().end());
-}
-
-std::filesystem::path from_bytes(const Json& bytes) {
-  const auto values = bytes.get<std::vector<uint8_t>>();
-  return std::string(values.begin(), values.end());
-}
-
 std::vector<std::string> submission(std::span<const Item> items, const Ledger& ledger,
                                     const SlurmRequest& request, const std::string& job) {
   const size_t tasks = std::min(items.size(), request.tasks);
-  Json plan = {{"folder", as_bytes(ledger.folder())},
+  Json plan = {{"folder", path_to_json(ledger.folder())},
                {"recipe", ledger.recipe()},
+               {"key", ledger.key()},
                {"tasks", tasks},
                {"items", Json::array()}};
-  for (const Item& item : items) plan["items"].push_back({as_bytes(item.input), item.name});
+  for (const Item& item : items) plan["items"].push_back({path_to_json(item.input), item.name, item.details});
   write_text_file(ledger.own_file("plan.json"), to_text(plan));
   write_text_file(ledger.own_file("task.sh"), "#!/bin/sh\nexec \"$@\" --task \"$SLURM_ARRAY_TASK_ID\"\n");
 
@@ -118,13 +109,16 @@ void run_on_slurm(std::span<const Item> items, const Ledger& ledger, const Slurm
   }
 }
 
-void run_slurm_task(const std::filesystem::path& plan_file, size_t task, const Resources& resources) {
+void run_slurm_task(const std::filesystem::path& plan_file, size_t task, ItemWork work,
+                    const Resources& resources) {
   const Json plan = Json::parse(read_text(plan_file));
   std::vector<Item> items;
   for (size_t i = task; i < plan.at("items").size(); i += plan.at("tasks").get<size_t>())
-    items.push_back({from_bytes(plan["items"][i][0]), plan["items"][i][1].get<std::string>()});
-  run_in_workers(items, Ledger(from_bytes(plan.at("folder")), plan.at("recipe")), resources,
-                 [](size_t /*finished*/) {});
+    items.push_back(
+        {path_from_json(plan["items"][i][0]), plan["items"][i][1].get<std::string>(), plan["items"][i][2]});
+  run_in_workers(
+      items, Ledger(path_from_json(plan.at("folder")), plan.at("recipe"), plan.at("key").get<std::string>()),
+      work, resources, [](size_t /*finished*/) {});
 }
 
 }  // namespace kigata

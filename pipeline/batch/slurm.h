@@ -22,6 +22,7 @@ void run_on_slurm(std::span<const Item> items, const Ledger& ledger, const Slurm
 
 /// Processes one task's share of the plan that `run_on_slurm` wrote. Of n tasks, number `task` takes every
 /// nth item, starting with item `task`.
-void run_slurm_task(const std::filesystem::path& plan_file, size_t task, const Resources& resources);
+void run_slurm_task(const std::filesystem::path& plan_file, size_t task, ItemWork work,
+                    const Resources& resources);
 
 }  // namespace kigata

@@ -35,8 +35,8 @@ std::vector<std::string> visible_gpus() {
 
 class WorkerPool {
  public:
-  WorkerPool(std::span<const Item> items, const Ledger& ledger, const Resources& whole)
-      : items_(items), ledger_(ledger), each_(whole) {
+  WorkerPool(std::span<const Item> items, const Ledger& ledger, ItemWork work, const Resources& whole)
+      : items_(items), ledger_(ledger), work_(work), each_(whole) {
     constexpr uint64_t least_memory = uint64_t{256} << 20;
     const size_t usual = std::clamp<size_t>(whole.memory / least_memory, 1, whole.threads);
     slots_.resize(std::min(items.size(), whole.workers > 0 ? whole.workers : usual));
@@ -97,7 +97,7 @@ class WorkerPool {
       with_thread_limit(each_.threads, [&] {
         for (size_t item = 0; worker_wire::receive_all(socket, writable_bytes_of(item));
              worker_wire::send_all(socket, "."))
-          run_item(items_[item], ledger_, each_);
+          work_(items_[item], ledger_, each_);
       });
       return 0;
     } catch (const std::exception& error) {
@@ -128,6 +128,7 @@ class WorkerPool {
 
   std::span<const Item> items_;
   const Ledger& ledger_;
+  ItemWork work_;
   Resources each_;
   std::vector<Slot> slots_;
   size_t next_ = 0;
@@ -135,9 +136,9 @@ class WorkerPool {
 
 }  // namespace
 
-void run_in_workers(std::span<const Item> items, const Ledger& ledger, const Resources& resources,
-                    const std::function<void(size_t)>& on_progress) {
-  if (!items.empty()) WorkerPool(items, ledger, resources).run(on_progress);
+void run_in_workers(std::span<const Item> items, const Ledger& ledger, ItemWork work,
+                    const Resources& resources, const std::function<void(size_t)>& on_progress) {
+  if (!items.empty()) WorkerPool(items, ledger, work, resources).run(on_progress);
 }
 
 }  // namespace kigata

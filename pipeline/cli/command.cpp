@@ -9,7 +9,9 @@
 #include "host/base/text/text.h"
 #include "pipeline/cli/completion.h"
 #include "pipeline/cli/run_command.h"
+#include "pipeline/cli/score_command.h"
 #include "pipeline/cli/server_commands.h"
+#include "pipeline/score/trial.h"
 #include "pipeline/stages/stages.h"
 
 namespace kigata::cli {
@@ -68,30 +70,46 @@ void bind_all(CLI::App& app, const std::vector<Option>& options, const std::stri
   for (const Option& option : options) bind_option(app, option, spelling_of(option), group, values);
 }
 
-/// `run`, and `run-task` for the Slurm tasks that it starts.
+/// A pipeline's recipe is a list of stages, and a method's is an object.
+void work_by_recipe(const Item& item, const Ledger& ledger, const Resources& resources) {
+  ledger.recipe().is_array() ? run_item(item, ledger, resources) : score::run_trial(item, ledger, resources);
+}
+
+/// `run` and `score`, and `run-task` for the Slurm tasks that they start.
 class RunCommands {
  public:
   explicit RunCommands(CLI::App& parent)
       : run_(*parent.add_subcommand("run", "Put many inputs through a pipeline of stages")),
+        score_(*parent.add_subcommand("score", "Compare fitting methods on a collection of scans")),
         task_(*parent.add_subcommand("run-task")) {
     bind_all(run_, run_command_options().options(), "Options", own_);
     run_.footer(
         "Examples:\n  kigata run bones.toml studies/ -o bones/\n  kigata run legs.toml 'scans/*.ply' -o "
         "legs/ --slurm --partition short");
+    bind_all(score_, score_command_options().options(), "Options", own_);
+    score_.footer(
+        "Examples:\n  kigata score scans/ --template head.obj --fit default --fit 'paper=--method paper' -o "
+        "scores/\n"
+        "  kigata score scans/ --fit kigata --command 'mine=sh fit.sh {scan} {template} {output}' -o "
+        "scores/");
     task_.group("")->add_option("PLAN", plan_)->required();
     task_.add_option("--task", task_number_)->required();
-    task_.add_option("--jobs", task_options_.jobs);
+    task_.add_option("--jobs", task_options_.workers.jobs);
     task_.add_flag("--no-thumbnails", task_options_.no_thumbnails);
-    for (CLI::App* app : {&run_, &task_})
+    for (CLI::App* app : {&run_, &score_, &task_})
       bind_all(*app, global_options().options(), "Every command", global_);
   }
 
-  bool was_chosen() const { return run_.parsed() || task_.parsed(); }
+  bool was_chosen() const { return run_.parsed() || score_.parsed() || task_.parsed(); }
 
   std::optional<Command> command() const {
     const GlobalOptions global = global_options().parse(global_);
     if (run_.parsed())
       return Command{.batch = run_command_options().parse(own_).batch(global.general),
+                     .general = global.general,
+                     .wants_json = global.json};
+    if (score_.parsed())
+      return Command{.scoring = score_command_options().parse(own_).scoring(global.general),
                      .general = global.general,
                      .wants_json = global.json};
     Resources resources = task_options_.resources(global.general);
@@ -100,12 +118,13 @@ class RunCommands {
     resources.threads =
         std::min(resources.threads,
                  std::max<size_t>(to_number<uint64_t>(cores == nullptr ? "" : cores).value_or(1), 1));
-    run_slurm_task(plan_, task_number_, resources);
+    run_slurm_task(plan_, task_number_, work_by_recipe, resources);
     return std::nullopt;
   }
 
  private:
   CLI::App& run_;
+  CLI::App& score_;
   CLI::App& task_;
   Json own_ = Json::object(), global_ = Json::object();
   std::string plan_;

@@ -8,6 +8,7 @@
 #include "pipeline/batch/batch.h"
 #include "pipeline/core/run_options.h"
 #include "pipeline/core/stage.h"
+#include "pipeline/score/score.h"
 
 namespace kigata::cli {
 
@@ -17,6 +18,7 @@ struct Command {
   std::filesystem::path input;
   std::vector<std::filesystem::path> outputs;  ///< To be checked before the work starts.
   std::optional<Batch> batch;                  ///< `kigata run` has this in place of steps.
+  std::optional<score::Scoring> scoring;       ///< And `kigata score` this.
   RunOptions general;
   bool wants_json = false;
 };

@@ -25,6 +25,10 @@ void run_with_progress(const Command& command, Context& context) {
   context.job.feedback.on_progress([&](std::string_view task, double fraction) { bar.show(task, fraction); });
   if (command.batch) {
     context.report = run_batch(*command.batch, context.job.feedback);
+  } else if (command.scoring) {
+    score::ScoringReport scored = score::run_scoring(*command.scoring, context.job.feedback);
+    context.report = std::move(scored.report);
+    context.summary = std::move(scored.for_people);
   } else {
     with_thread_limit(command.general.thread_count(), [&] { run_steps(command.steps, context); });
   }
@@ -35,7 +39,8 @@ int run(const Command& command) {
     if (output.parent_path().native().find('{') == std::string::npos) check_output_path(output);
   }
   // A batch's workers choose their own devices.
-  Context context(command.batch ? DeviceRequest::cpu : command.general.device_request());
+  const bool has_workers = command.batch || command.scoring;
+  Context context(has_workers ? DeviceRequest::cpu : command.general.device_request());
   context.input = command.input;
   context.general = command.general;
   context.has_console = true;
@@ -54,7 +59,7 @@ int run(const Command& command) {
                  ? report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"
                  : summarise(context.summary.is_null() ? report : with_run_fields(context.summary, context)));
   if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write the report to standard output.");
-  return command.batch && report["failed"] != 0 ? exit_failure : 0;
+  return has_workers && report["failed"] != 0 ? exit_failure : 0;
 }
 
 int fail(int status, const char* message) noexcept {

@@ -5,26 +5,48 @@
 
 namespace kigata::cli {
 
-Resources RunCommandOptions::resources(const RunOptions& general) const {
+Resources WorkerOptions::resources(const RunOptions& general) const {
   return {general.threads ? general.thread_count() : core_count(), general.memory_limit(),
-          general.device_request(), static_cast<size_t>(jobs.value_or(0)), !no_thumbnails};
+          general.device_request(), static_cast<size_t>(jobs.value_or(0))};
 }
 
-Batch RunCommandOptions::batch(const RunOptions& general) const {
-  Batch batch{pipeline, to, {inputs.begin(), inputs.end()}, std::nullopt, resources(general)};
+std::optional<SlurmRequest> WorkerOptions::cluster(const RunOptions& general) const {
   if (!slurm) {
-    if (partition.empty() && gpus.empty() && sbatch.empty()) return batch;
+    if (partition.empty() && gpus.empty() && sbatch.empty()) return std::nullopt;
     throw NamedInputError("--partition, --gpus and --sbatch are for a cluster. Give --slurm too.");
   }
-  SlurmRequest& request =
-      batch.slurm.emplace(SlurmRequest{static_cast<size_t>(tasks), {}, {"--device=" + general.device}});
+  SlurmRequest request{static_cast<size_t>(tasks), {}, {"--device=" + general.device}};
   if (!partition.empty()) request.options.push_back("--partition=" + partition);
   if (!gpus.empty()) request.options.push_back("--gpus=" + gpus);
   request.options.push_back(fmt::format("--cpus-per-task={}", general.threads.value_or(1)));
   request.options.insert(request.options.end(), sbatch.begin(), sbatch.end());
   if (!general.memory.empty()) request.task_options.push_back("--memory=" + general.memory);
   if (jobs) request.task_options.push_back(fmt::format("--jobs={}", *jobs));
-  if (no_thumbnails) request.task_options.emplace_back("--no-thumbnails");
+  return request;
+}
+
+OptionTable<WorkerOptions> worker_options() {
+  using Own = WorkerOptions;
+  return OptionTable<Own>()
+      .add(&Own::jobs, {"jobs", "N", "Inputs to work on at once. Default: one a thread", 1, 4096})
+      .add(&Own::slurm, {"slurm", "", "Run as a Slurm job array, and wait for it"})
+      .add(&Own::tasks,
+           {"tasks", "N", "The most tasks in that array. Each gets --threads cores, or one", 1, 1e6})
+      .add(&Own::partition, {"partition", "NAME", "Slurm's partition"})
+      .add(&Own::gpus, {"gpus", "[TYPE:]N", "GPUs for each task"})
+      .add(&Own::sbatch,
+           {"sbatch", "OPTION", "Any other for sbatch, as in --sbatch=--time=60. May be repeated"});
+}
+
+Resources RunCommandOptions::resources(const RunOptions& general) const {
+  Resources resources = workers.resources(general);
+  resources.draws_thumbnails = !no_thumbnails;
+  return resources;
+}
+
+Batch RunCommandOptions::batch(const RunOptions& general) const {
+  Batch batch{pipeline, to, {inputs.begin(), inputs.end()}, workers.cluster(general), resources(general)};
+  if (batch.slurm && no_thumbnails) batch.slurm->task_options.emplace_back("--no-thumbnails");
   return batch;
 }
 
@@ -44,15 +66,8 @@ const OptionTable<RunCommandOptions>& run_command_options() {
                           .placeholder = "DIR",
                           .help = "The folder for the outputs and the results",
                           .is_required = true})
-          .add(&Own::jobs, {"jobs", "N", "Inputs to work on at once. Default: one a thread", 1, 4096})
           .add(&Own::no_thumbnails, {"no_thumbnails", "", "Draw no small pictures for the results page"})
-          .add(&Own::slurm, {"slurm", "", "Run as a Slurm job array, and wait for it"})
-          .add(&Own::tasks,
-               {"tasks", "N", "The most tasks in that array. Each gets --threads cores, or one", 1, 1e6})
-          .add(&Own::partition, {"partition", "NAME", "Slurm's partition"})
-          .add(&Own::gpus, {"gpus", "[TYPE:]N", "GPUs for each task"})
-          .add(&Own::sbatch,
-               {"sbatch", "OPTION", "Any other for sbatch, as in --sbatch=--time=60. May be repeated"});
+          .include(&Own::workers, worker_options());
   return table;
 }
 

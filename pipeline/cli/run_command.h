@@ -6,13 +6,10 @@
 
 namespace kigata::cli {
 
-/// `run_command_options` has the meaning of each.
-struct RunCommandOptions {
-  InputPath pipeline;
-  std::vector<InputPath> inputs;
-  OutputFolder to;
+/// Where the items of `kigata run` and `kigata score` are worked on. `worker_options` has the meaning of
+/// each.
+struct WorkerOptions {
   std::optional<int64_t> jobs;
-  bool no_thumbnails = false;
   bool slurm = false;
   int64_t tasks = 16;
   std::string partition, gpus;
@@ -21,7 +18,21 @@ struct RunCommandOptions {
   /// What the run may use of the machine that this process is on.
   Resources resources(const RunOptions& general) const;
 
-  /// Throws InputError if a cluster's options are given without --slurm.
+  /// Nothing without --slurm. Throws InputError if a cluster's other options are given without it.
+  std::optional<SlurmRequest> cluster(const RunOptions& general) const;
+};
+
+OptionTable<WorkerOptions> worker_options();
+
+/// `run_command_options` has the meaning of each.
+struct RunCommandOptions {
+  InputPath pipeline;
+  std::vector<InputPath> inputs;
+  OutputFolder to;
+  bool no_thumbnails = false;
+  WorkerOptions workers;
+
+  Resources resources(const RunOptions& general) const;
   Batch batch(const RunOptions& general) const;
 };
 

@@ -26,7 +26,7 @@ def test_every_example_in_the_help_is_valid_usage():
     for command in commands - {"serve", "user", "backup", "restore"}:  # The next test runs these.
         for example in examples_of(command):
             done = start(*example)
-            assert done.returncode == 0 or "No such file" in done.stderr, example
+            assert done.returncode == 0 or "no such file" in done.stderr.lower(), example
 
 
 def test_the_examples_for_the_server_work_on_its_folder():

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 from program import KIGATA, kigata, refusal, results_in
 from test_run import PIPELINE, save_ball
+from test_score import COPIER, table, write_collection
 
 CONFIGURATION = """
 ClusterName=test
@@ -106,3 +107,13 @@ def test_a_killed_task_is_made_up_and_the_results_equal_a_local_run():
     kigata("run", "p.toml", "in", "-o", "near")
     assert list(map(lasting, results_in("far away"))) == list(map(lasting, results_in("near")))
     assert Path("far away/6.stl").read_bytes() == Path("near/6.stl").read_bytes()
+
+
+@pytest.mark.usefixtures("slurm")
+def test_methods_are_scored_on_the_cluster():
+    write_collection("abc")
+    command = ["score", "scans", f"--command=mine={COPIER}", "-o", "out"]
+    assert kigata(*command, "--slurm", "--tasks=2", "--partition=short")["done"] == 3
+    assert Path("out/methods/mine/.kigata/task-1.log").exists()
+    assert [row["correspondence_mm"] < 1e-3 for row in table()] == [True] * 3
+    assert kigata(*command)["already_done"] == 3
