@@ -176,6 +176,17 @@ def test_two_cts_on_other_grids_are_aligned_by_their_bone():
     assert (report["warnings"], report["outputs"]) == ([], ["map.png", "moved.stl"])
 
 
+def test_a_headrest_does_not_hold_two_cts_together():
+    points, affine = grid(72, 2)
+    rest = np.where((points[..., 1] > 64) | (abs(points[..., 0]) > 64) & (points[..., 1] > 0), 900, -1000)
+    balls = (((0, 0, 0), 20), ((22, 0, 0), 12), ((0, 24, 6), 9), ((-8, -6, 20), 7))
+    turn = Rotation.from_euler("z", 20, degrees=True)
+    for name, seen in (("a.nii", points @ turn.as_matrix()), ("b.nii", points)):
+        bone = hounsfield(np.max([radius - distance(seen, centre) for centre, radius in balls], 0))
+        save_nifti(name, np.where(distance(points) < 45, np.maximum(bone, 40), rest).astype(np.int16), affine)
+    assert kigata("align", "a.nii", "b.nii")["rotation_degrees"] == pytest.approx(20, abs=0.5)
+
+
 def test_any_number_of_threads_gives_the_same_bytes():
     save(noisy_points(part(lumpy(), [1, 0, 0], 0.5), 9000, 0), "a.ply", pose(8)), save(lumpy(), "b.ply")
     one, three = (kigata("align", "a.ply", "b.ply", "--threads", count)["matrix"] for count in (1, 3))

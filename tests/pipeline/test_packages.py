@@ -71,6 +71,13 @@ def test_arrays_are_shared_and_never_changed(kigata):
     )
 
 
+def test_the_wheel_scores_a_method_on_its_own_collection(kigata):
+    files = Path(kigata.__file__).parent / "_files"
+    scan = files / "share/kigata/collection/legs1.ply"
+    call(files / "bin/kigata", "score", scan, "--command=unmoved=cp {template} {output}", "-o", "out")
+    assert '"unmoved","done"' in Path("out/scores.csv").read_text()
+
+
 def test_errors_are_exceptions_and_functions_are_typed(kigata):
     with pytest.raises(kigata.BadInput, match=r"missing\.nii"):
         kigata.surface("missing.nii")

@@ -45,7 +45,7 @@ OrientedPoints overlap_of(const OrientedPoints& moving, const PoseFit& fit, cons
 
 std::optional<Slip> free_slip(const OrientedPoints& moving, const PoseFit& fit, const Target& target,
                               bool with_scale) {
-  // A facetted ball resists with 0.02, and the top of a skull's vault with 0.06.
+  // That is, 1 mm of the motion changes the distances by 0.03 mm: as little as a ball's facets make.
   constexpr double least_resistance = 0.03;
   constexpr size_t points = 2500;
   const OrientedPoints overlap = overlap_of(subset(moving, points), fit, target);
@@ -133,7 +133,7 @@ class Aligner {
       const std::vector<PoseFit> more =
           settler.refined(promising_poses(search_poses(moving_, fixed_.samples(), search, backend_)));
       fits.insert(fits.end(), more.begin(), more.end());
-      fits = settler.ranked(fits);
+      fits = settler.ranked(fits, options_.start.has_value());
       if (fits[0].cutoff < convincing_cutoff * settler.widest_cutoff() &&
           fits[0].overlap * std::max(area_ratio(fits[0]), 1.0) > convincing_overlap)
         break;

@@ -121,7 +121,7 @@ PairTable::PairTable(const OrientedPoints& points) : points_(points) {
 
 /// Returns `rotation_bins` counts for each of the table's points.
 std::vector<uint16_t> PairTable::count_votes(std::vector<Pair> pairs) const {
-  // By trial: with half as many, small smooth parts begin to be missed.
+  // A few votes for each bin. A true peak stands well above that.
   constexpr size_t votes_per_point = 80;
   std::ranges::stable_sort(pairs, {}, [&](Pair pair) { return pairs_[pair.description].size(); });
   std::vector<uint16_t> votes(points_.size() * rotation_bins);

@@ -16,7 +16,7 @@ struct PoseSearchOptions {
   /// Multiplies the number of places from which poses are tried, and so the time.
   size_t effort = 1;
   /// Takes half the points and a third of the places. That mostly serves if nearly all of one surface is on
-  /// the other, in a quarter of the time.
+  /// the other, and is several times quicker.
   bool is_quick = false;
 };
 

@@ -67,7 +67,7 @@ PoseFit Settler::drawn_in(const Similarity& start) const {
   const IcpOptions wide = icp_options(radius_ / 2, widest_cutoff(), iterations);
   // A wide cut-off lets in what only one surface has, which can draw a good start away.
   const std::array starts{start, refine_pose(enough_for(trial_points), fixed_.coarse(), start, wide).pose};
-  return ranked(refined(starts))[0];
+  return ranked(refined(starts), true)[0];
 }
 
 std::vector<PoseFit> Settler::refined(std::span<const Similarity> starts) const {
@@ -78,7 +78,7 @@ std::vector<PoseFit> Settler::refined(std::span<const Similarity> starts) const 
                       icp_options(widest_cutoff(), least_cutoff, iterations));
 }
 
-std::vector<PoseFit> Settler::ranked(std::span<const PoseFit> fits) const {
+std::vector<PoseFit> Settler::ranked(std::span<const PoseFit> fits, bool favours_first) const {
   constexpr size_t points = 1000;
   const double cutoff = std::ranges::min(fits, {}, &PoseFit::cutoff).cutoff;
   std::vector<Similarity> poses(fits.size());
@@ -91,9 +91,9 @@ std::vector<PoseFit> Settler::ranked(std::span<const PoseFit> fits) const {
     measured[i].agreement *= measured[i].pose.scale;
   }
   const double best = std::ranges::max(measured, {}, &PoseFit::agreement).agreement;
-  std::ranges::stable_sort(measured, std::greater<>{}, [&](const PoseFit& fit) {
-    return std::min(fit.agreement, equal_agreement * best);
-  });
+  const bool keeps_first = favours_first && measured[0].agreement >= equal_agreement * best;
+  std::ranges::stable_sort(measured.begin() + (keeps_first ? 1 : 0), measured.end(), std::greater<>{},
+                           &PoseFit::agreement);
   return measured;
 }
 

@@ -53,9 +53,9 @@ class Settler {
   /// Refines each start on the fixed surface's samples.
   std::vector<PoseFit> refined(std::span<const Similarity> starts) const;
 
-  /// Measures the poses at the tightest cut-off that any has reached, and returns the best first. Of poses
-  /// that fit equally, the earlier comes first.
-  std::vector<PoseFit> ranked(std::span<const PoseFit> fits) const;
+  /// Measures the poses at the tightest cut-off that any has reached, and returns the best first. With
+  /// `favours_first`, the first stays there unless another fits clearly better.
+  std::vector<PoseFit> ranked(std::span<const PoseFit> fits, bool favours_first = false) const;
 
   /// The best of `ranked` that is far from the first and fits about as well, if there is one.
   std::optional<Similarity> rival(std::span<const PoseFit> ranked) const;

@@ -10,7 +10,9 @@
 #include "host/formats/landmarks/landmarks.h"
 #include "host/formats/meshes/write_mesh.h"
 #include "host/geometry/volume/meaning.h"
+#include "host/geometry/volume/slabs.h"
 #include "host/methods/align/move_mesh.h"
+#include "host/methods/segment/body.h"
 #include "host/render/drawing/colour_scale.h"
 #include "pipeline/stages/common/shared_options.h"
 #include "pipeline/stages/stages.h"
@@ -41,19 +43,24 @@ struct AlignStageOptions {
   }
 };
 
-/// A volume stands for its surface, as `surface` makes it. A CT's headrest is left out: it is the same in
-/// both scans, and would hold them together wherever the patient lay. That stage's figures are left out of
-/// the report.
+/// A headrest is the same in both CTs, and would hold them together wherever the patient lay.
+VolumePtr without_headrest(const VolumePtr& volume, Job& job) {
+  const Interpretation values = interpret_values(volume, job);
+  if (values.meaning != Meaning::hounsfield) return values.volume;
+  // Its doubts about what is the body, as with a dry skull, do not bear on the pose.
+  Job unheard;
+  unheard.memory = job.memory;
+  return without_table(load_if_it_fits(values.volume, job), unheard);
+}
+
+/// A volume stands for its surface, as `surface` makes it. That stage's figures are left out of the report.
 Mesh shape_to_align(Data data, const std::string& iso, Context& context) {
   auto* const opened = std::get_if<OpenedVolume>(&data);
   if (opened == nullptr) return take_mesh_or_points(std::move(data), context);
   const Feedback::Timer timer(context.job.feedback, "surface");
-  const Interpretation values = interpret_values(opened->volume, context.job);
-  opened->volume = values.volume;
-  Json recipe = {{"no_table", values.meaning == Meaning::hounsfield}};
-  if (!iso.empty()) recipe["iso"] = iso;
+  opened->volume = without_headrest(opened->volume, context.job);
   Json report = context.report;
-  const Step surface = find_stage("surface").configure(recipe);
+  const Step surface = find_stage("surface").configure(iso.empty() ? Json::object() : Json{{"iso", iso}});
   Mesh mesh = take_mesh(surface.run(std::move(data), context), context);
   context.report = std::move(report);
   return mesh;
