@@ -165,24 +165,6 @@ def surface_nets(path: str) -> Job:
     return lambda: updated(smooth_nets(image, labels))
 
 
-def surface_nets_by_label(path: str) -> Job:
-    """A surface for each label, which the filter picks from the walls that it keeps."""
-    image = read(vtk.vtkNIFTIImageReader(), path)
-    labels = label_values(image)
-
-    def job() -> Any:
-        nets = smooth_nets(image, labels)
-        nets.DataCachingOn()
-        nets.SetOutputStyleToSelected()
-        for label in labels:
-            nets.InitializeSelectedLabelsList()
-            nets.AddSelectedLabel(label)
-            nets.Update()
-        return nets.GetOutput()
-
-    return job
-
-
 def labels_to_ply(path: str, output: str) -> Job:
     labels = label_values(read(vtk.vtkNIFTIImageReader(), path))
     return lambda: write(

@@ -1,5 +1,6 @@
 """Label maps to smooth solids with shared walls, against VTK's surface nets."""
 
+import time
 from pathlib import Path
 
 import nibabel
@@ -29,6 +30,16 @@ def finer(path: Path) -> Path:
     return fine_path
 
 
+def vtk_process_ms(path: Path, output: Path) -> float:
+    """With Python's start-up and the import of VTK, and a pass to find the labels."""
+    times = []
+    for _ in range(REPEATS):
+        start = time.perf_counter()
+        run_vtk("labels_to_ply", path, output, repeats=1, newest_only=True)
+        times.append(1000 * (time.perf_counter() - start))
+    return min(times)
+
+
 def against_surface_nets() -> None:
     organs = inputs.shared("faults/totalseg_labels/total.nii.gz")
     if organs is None:
@@ -39,12 +50,13 @@ def against_surface_nets() -> None:
         ours = best_run("surface", path, "--label", "all", output=output, repeats=REPEATS)
         crossings = run_kigata("info", output, "--crossings").report["crossing_triangles"]
         in_memory = sum(ms for step, ms in ours.report["timings_ms"].items() if step not in ("read", "write"))
-        for work, ms, job, rest in (
-            ("whole process, NIfTI to PLY", ours.ms, "labels_to_ply", [output]),
-            ("in memory, VTK making a surface for each label", in_memory, "surface_nets_by_label", []),
-            ("in memory, VTK making only the walls", in_memory, "surface_nets", []),
+        files = run_vtk("labels_to_ply", path, output, repeats=REPEATS, newest_only=True)[0]
+        nets = run_vtk("surface_nets", path, repeats=REPEATS, newest_only=True)[0]
+        for work, ms, peer in (
+            ("NIfTI to PLY, whole processes", ours.ms, files | {"ms": vtk_process_ms(path, output)}),
+            ("the same, less VTK's start-up", ours.ms, files),
+            ("in memory", in_memory, nets),
         ):
-            peer = run_vtk(job, path, *rest, repeats=REPEATS, newest_only=True)[0]
             cells = (f"{ms:.0f}", peer["version"], f"{peer['ms']:.0f}", f"{peer['ms'] / ms:.2f}")
             rows.append((name, f"{ours.report['triangles']:,}", crossings, work, *cells))
     print_table(("61 labels at", "triangles", "that cross", "work", "Kigata ms", "VTK", "its ms", "speed / VTK"), rows)
