@@ -14,6 +14,7 @@
 #include "host/geometry/mesh/corner_table.h"
 #include "host/geometry/mesh/linked_mesh.h"
 #include "host/methods/simplify/lanes.h"
+#include "kernels/core/prefetch.h"
 
 namespace kigata {
 
@@ -75,8 +76,8 @@ class CollapseMesh : public CornerTable<HostBuffer<uint32_t>> {
   }
 
   void prefetch(uint32_t edge) const {
-    __builtin_prefetch(&corners_[edge]);
-    __builtin_prefetch(&twins_[edge]);
+    prefetch_line(&corners_[edge]);
+    prefetch_line(&twins_[edge]);
   }
 
   /// For each vertex, one of its corners, or `no_corner` if it is in no triangle.

@@ -6,6 +6,8 @@
 // In rough places the meshes do not lie neatly over each other. So an original edge is walked over the new
 // mesh as well, unless the crease between its ends is too slight to take it past the limit.
 #include <algorithm>
+#include <array>
+#include <bitset>
 #include <cmath>
 #include <vector>
 
@@ -46,18 +48,18 @@ class DistanceInspector final : public Inspector {
         original_(CollapseMesh::view_of(original)),
         fans_(original.edges.vertex_corners),
         distance_(distance),
-        is_changed_(mesh.corner_count() / 3),
+        is_changed_(mesh.corner_count() / 3, 0),
         blocks_(block_count(mesh.vertex_count())) {}
 
   std::vector<Fault> find_faults(std::span<const uint32_t> changed) override {
     if (changed.empty()) return {};
     is_first_ = covers_.empty();
     if (is_first_) {
-      covers_ = HostBuffer<Cover>(mesh_.vertex_count());
+      covers_ = HostBuffer<Cover>(mesh_.vertex_count(), {});
       corner_at_ = mesh_.corner_at_each_vertex();
     }
     for (const uint32_t triangle : changed) {
-      is_changed_[triangle] = true;
+      is_changed_[triangle] = 1;
       if (mesh_.is_gone(triangle)) continue;
       for (uint32_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
         corner_at_[mesh_.from(corner)] = corner;
@@ -73,7 +75,7 @@ class DistanceInspector final : public Inspector {
       block.faults.clear();
       block.outdated = {};
     }
-    for (const uint32_t triangle : changed) is_changed_[triangle] = false;
+    for (const uint32_t triangle : changed) is_changed_[triangle] = 0;
     return faults;
   }
 
@@ -83,16 +85,19 @@ class DistanceInspector final : public Inspector {
   }
 
   void find_outdated(VertexBlock& block, uint32_t begin, uint32_t end) const {
-    std::vector<bool> is_outdated(end - begin, is_first_);
-    for (const auto [vertex, triangle] : block.reliances) {
-      if (is_changed_[triangle]) is_outdated[vertex - begin] = true;
-    }
+    std::vector<uint32_t>& outdated = block.outdated;
     for (uint32_t vertex = begin; vertex < end; ++vertex) {
-      if (fans_[vertex].empty() || !(is_outdated[vertex - begin] || is_changed_[covers_[vertex].triangle]))
-        continue;
-      is_outdated[vertex - begin] = true;
-      block.outdated.push_back(vertex);
+      if ((is_first_ || is_changed_[covers_[vertex].triangle] != 0) && !fans_[vertex].empty())
+        outdated.push_back(vertex);
     }
+    for (const auto [vertex, triangle] : block.reliances) {
+      if (is_changed_[triangle] != 0) outdated.push_back(vertex);
+    }
+    if (is_first_ || outdated.empty()) return;
+    std::ranges::sort(outdated);
+    outdated.erase(std::ranges::unique(outdated).begin(), outdated.end());
+    std::bitset<parallel_block_size> is_outdated;
+    for (const uint32_t vertex : outdated) is_outdated.set(vertex - begin);
     std::erase_if(block.reliances, [&](Reliance reliance) { return is_outdated[reliance.vertex - begin]; });
   }
 
@@ -178,7 +183,7 @@ class DistanceInspector final : public Inspector {
     walk.go_to(triangle);
     if (!walk.find((a + b + c) / 3)) return false;
     for (uint32_t edge = 3 * triangle; edge < 3 * triangle + 3; ++edge) {
-      if (mesh_.twin(edge) < edge && is_changed_[mesh_.twin(edge) / 3]) continue;
+      if (mesh_.twin(edge) < edge && is_changed_[mesh_.twin(edge) / 3] != 0) continue;
       const Vec3f start = mesh_.position(mesh_.from(edge));
       walk.go_to(fans_[mesh_.from(edge)][0] / 3);
       if (!walk.find(start) || !walk.follow(start, mesh_.position(mesh_.to(edge)))) return false;
@@ -194,7 +199,7 @@ class DistanceInspector final : public Inspector {
   bool is_first_ = true;
   HostBuffer<uint32_t> corner_at_;  ///< One of the mesh's corners at each of its vertices.
   HostBuffer<Cover> covers_;        ///< By original vertex.
-  std::vector<bool> is_changed_;    ///< By triangle, during a call.
+  HostBuffer<uint8_t> is_changed_;  ///< By triangle, during a call.
   std::vector<VertexBlock> blocks_;
 };
 

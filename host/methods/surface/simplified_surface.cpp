@@ -65,7 +65,7 @@ Mesh simplified_surface(const Level& level, std::optional<int> smoothing_rounds,
   } else {
     extract_into(simplifier, level, job);
   }
-  Mesh mesh = simplifier.finish();
+  Mesh mesh = simplifier.finish(std::abs(swell));
 
   const Feedback::Timer timer(job.feedback, "simplify");
   const Points unswollen =

@@ -132,8 +132,9 @@ void WindowSimplifier::reduce_window() {
   pieces_.push_back(std::move(window));
 }
 
-Mesh WindowSimplifier::finish() {
+Mesh WindowSimplifier::finish(double later_move) {
   const Feedback::Timer timer(job_.feedback, "simplify");
+  if (goal_.error) *goal_.error -= std::min(later_move, *goal_.error / 2);
   LinkedMesh linked{take_window().mesh, {}, {}};
   linked.edges = half_edges(linked.mesh);
   HostBuffer<uint8_t> is_locked(goal_.error ? linked.mesh.points.size() : 0, 0);

@@ -25,8 +25,10 @@ class WindowSimplifier {
   /// Throws InputError if what must be kept does not fit.
   void add(MeshPiece piece);
 
-  /// As `simplify_linked` would give of the whole surface. Call it once, after the last piece.
-  Mesh finish();
+  /// As `simplify_linked` would give of the whole surface. Call it once, after the last piece. The
+  /// caller will move the result by `later_move` millimetres, for which up to half of the goal's error is
+  /// left.
+  Mesh finish(double later_move);
 
  private:
   bool is_due() const;
