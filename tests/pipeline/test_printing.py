@@ -105,3 +105,26 @@ def test_real_head_becomes_a_printable_model():
     kigata("surface", ct, "--keep-largest", "--fill-cavities", "--triangles", 200000, "--no-crossings", "-o", "a.stl")
     assert (len(solid("a.stl").faces), solid("a.stl").body_count) == (200000, 1)
     assert kigata("info", "a.stl", "--crossings")["crossing_triangles"] == 0
+
+
+def test_whole_job_runs_where_its_raw_mesh_would_not_fit():
+    points, affine = grid(200)
+    x, y, z = np.moveaxis(points, -1, 0)
+    ripples = 2 * np.sin(x / 5) * np.sin(y / 4) * np.sin(z / 6)
+    cup = np.minimum(2.5 - np.abs(distance(points) + ripples - 90), 70 - z)
+    ct = save_nifti("ct.nii", hounsfield(cup), affine)
+    steps = (ct, "--iso=bone", "--smooth", "volume", "--keep-largest", "--fill-cavities", "--memory", "48M")
+    assert "--memory" in refusal("surface", *steps, "-o", "whole.glb")
+    assert "--memory" in refusal("surface", *steps, "--triangles", 400000, "-o", "many.stl")
+    whole = kigata("surface", *steps, "-o", "whole.ply")
+    kigata("surface", *steps, "--triangles", 20000, "--no-crossings", "-o", "small.stl")
+    small = solid("small.stl")
+    assert (len(small.faces), small.body_count) == (20000, 1)
+    assert small.volume / 1000 == pytest.approx(whole["volume_ml"], rel=0.002)
+    assert kigata("info", "small.stl", "--crossings")["crossing_triangles"] == 0
+
+
+def test_no_crossings_needs_no_simplifying():
+    crop = shared_data("faults/smooth_crossings/crop.nii.gz")
+    kigata("surface", crop, "--iso=226", "--smooth", "volume", "--no-crossings", "-o", "o.stl")
+    assert kigata("info", "o.stl", "--crossings")["crossing_triangles"] == 0
