@@ -113,7 +113,7 @@ def test_whole_job_runs_where_its_raw_mesh_would_not_fit():
     ripples = 2 * np.sin(x / 5) * np.sin(y / 4) * np.sin(z / 6)
     cup = np.minimum(2.5 - np.abs(distance(points) + ripples - 90), 70 - z)
     ct = save_nifti("ct.nii", hounsfield(cup), affine)
-    steps = (ct, "--iso=bone", "--smooth", "volume", "--keep-largest", "--fill-cavities", "--memory", "48M")
+    steps = (ct, "--iso=bone", "--smooth", "volume", "--keep-largest", "--fill-cavities", "--memory", "40M")
     assert "--memory" in refusal("surface", *steps, "-o", "whole.glb")
     assert "--memory" in refusal("surface", *steps, "--triangles", 400000, "-o", "many.stl")
     whole = kigata("surface", *steps, "-o", "whole.ply")

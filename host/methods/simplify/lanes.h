@@ -7,6 +7,10 @@
 #include <cmath>
 #include <cstdint>
 
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
 #include "kernels/core/vec3.h"
 
 namespace kigata {
@@ -38,7 +42,7 @@ inline uint32_t index_of_least(float a, float b, float c) {
 inline Lanes lengths_of(const Vec3Lanes& v) {
   const Lanes squares = dot(v, v);
 #ifdef __SSE__
-  return __builtin_ia32_sqrtps(squares);
+  return _mm_sqrt_ps(squares);
 #else
   return Lanes{std::sqrt(squares[0]), std::sqrt(squares[1]), std::sqrt(squares[2]), std::sqrt(squares[3])};
 #endif

@@ -24,7 +24,7 @@ namespace kigata {
 namespace {
 
 /// The peak of simplifying, measured: without a bound on the error, and with one.
-constexpr uint64_t bytes_per_window_triangle = 130;
+constexpr uint64_t bytes_per_window_triangle = 115;
 constexpr uint64_t bytes_per_bounded_triangle = 180;
 
 /// The raw triangles in a window: enough for slabs that keep many threads busy, in about 100 MB.
@@ -38,14 +38,19 @@ constexpr size_t least_thinning_goal = 100'000;
 /// below this many slices from the top, nothing that changes can meet the triangles that are still to come.
 constexpr double front_slices = 3;
 
+/// Reading, choosing pieces and smoothing go on meanwhile. They were measured to hold about 80 MiB for slices
+/// of 512 x 512, and more for larger volumes, which are given more memory.
+size_t window_capacity(const SimplifyGoal& goal, uint64_t memory) {
+  constexpr uint64_t held_by_others = uint64_t{80} << 20;
+  const uint64_t room = std::max(memory / 4, (memory - std::min(memory, held_by_others)) / 5 * 3);
+  return std::min(room / (goal.error ? bytes_per_bounded_triangle : bytes_per_window_triangle),
+                  max_triangles_in_memory);
+}
+
 }  // namespace
 
 WindowSimplifier::WindowSimplifier(const SimplifyGoal& goal, const Geometry& geometry, Job& job)
-    : goal_(goal),
-      job_(job),
-      capacity_(
-          std::min(job.memory / 2 / (goal.error ? bytes_per_bounded_triangle : bytes_per_window_triangle),
-                   max_triangles_in_memory)) {
+    : goal_(goal), job_(job), capacity_(window_capacity(goal, job.memory)) {
   const Vec3d normal = normalized(cross(geometry.column_step, geometry.row_step));
   const Vec3d sweep = dot(normal, geometry.mean_slice_step()) < 0 ? -normal : normal;
   sweep_ = sweep.as<float>();
@@ -79,9 +84,13 @@ void WindowSimplifier::add(MeshPiece piece) {
   pieces_.push_back(std::move(piece));
 }
 
-/// Each window links the kept triangles again, so it waits for at least as many raw ones.
+/// Each window links the kept triangles again, so it waits for at least as many raw ones, and for up to
+/// three times as many once the surface has proved to be large.
 bool WindowSimplifier::is_due() const {
-  return !goal_.error && raw_triangles_ >= std::max(usual_raw_triangles, kept_triangles_) &&
+  constexpr uint64_t seen_per_raw = 6;
+  const uint64_t in_large_surface = std::min<uint64_t>(triangles_seen_ / seen_per_raw, 3 * kept_triangles_);
+  return !goal_.error &&
+         raw_triangles_ >= std::max<uint64_t>({usual_raw_triangles, kept_triangles_, in_large_surface}) &&
          is_worth_thinning(kept_triangles_ + raw_triangles_, goal_.triangles);
 }
 
@@ -113,7 +122,10 @@ void WindowSimplifier::reduce_window() {
   MeshPiece window = take_window();
   const Feedback silent;  // The progress is that of extraction.
   if (!goal_.error) {
-    const size_t goal = std::max(goal_.triangles, std::min(least_thinning_goal, capacity_ / 8));
+    // Thinning leaves about four times its goal, which should be under half a window. It keeps twice the
+    // triangles that it must, so half the true goal is still safe.
+    const size_t goal =
+        std::clamp(capacity_ / 10, goal_.triangles / 2, std::max(goal_.triangles, least_thinning_goal));
     const HostBuffer<uint8_t> is_locked = locks_for(window);
     window.mesh = thin_slab(std::move(window.mesh), is_locked, goal, goal_.avoids_crossings, silent);
   }

@@ -13,8 +13,8 @@
 namespace kigata {
 
 /// Takes the pieces of a closed surface, which end at slices of `geometry` and have no crossings if the goal
-/// forbids them. It works in half the job's memory. The result depends on the memory only where that is
-/// short.
+/// forbids them. It leaves part of the job's memory to what makes them. The result depends on the memory only
+/// where that is short.
 class WindowSimplifier {
  public:
   WindowSimplifier(const SimplifyGoal& goal, const Geometry& geometry, Job& job);

@@ -21,7 +21,7 @@ Level rippled_tube() {
 }
 
 /// Room for a third of the tube's raw triangles, or less.
-constexpr uint64_t short_memory = uint64_t{14} << 20;
+constexpr uint64_t short_memory = uint64_t{25} << 20;
 
 Mesh simplified_within(uint64_t memory, const Level& level, std::optional<int> rounds,
                        const SimplifyGoal& goal) {
