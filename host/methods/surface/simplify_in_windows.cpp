@@ -15,6 +15,7 @@
 #include "host/geometry/mesh/linked_mesh.h"
 #include "host/methods/simplify/reduce.h"
 #include "host/methods/simplify/simplify.h"
+#include "host/methods/simplify/slab_order.h"
 #include "host/methods/simplify/thin_out.h"
 #include "host/methods/surface/surface_layers.h"
 #include "host/methods/surface/triangle_estimate.h"
@@ -148,6 +149,8 @@ Mesh WindowSimplifier::finish(double later_move) {
   const Feedback::Timer timer(job_.feedback, "simplify");
   if (goal_.error) *goal_.error -= std::min(later_move, *goal_.error / 2);
   LinkedMesh linked{take_window().mesh, {}, {}};
+  // A surface of one window then gives the same bytes as `simplify` does.
+  if (kept_triangles_ == 0) linked.mesh = in_slab_order(linked.mesh);
   linked.edges = half_edges(linked.mesh);
   HostBuffer<uint8_t> is_locked(goal_.error ? linked.mesh.points.size() : 0, 0);
   std::fill_n(is_locked.data(), std::min(kept_vertices_, is_locked.size()), 1);
