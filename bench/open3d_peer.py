@@ -1,7 +1,7 @@
-"""open3d_peer.py MATCHER FIXED MOVING...: Open3D's global registration, then its point-to-plane ICP.
+"""open3d_peer.py MATCHER VOXELS FIXED MOVING...: Open3D's global registration, then its point-to-plane ICP.
 
-It follows Open3D's tutorial, with FPFH features and `ransac` or `fast` as the matcher, and prints JSON. It runs
-in an environment of its own, which has nothing else of the benchmarks.
+It follows Open3D's tutorial, with FPFH features and `ransac` or `fast` as the matcher, and prints JSON.
+VOXELS is the number along the fixed mesh's diagonal. It runs in an environment of its own.
 """
 
 import json
@@ -13,9 +13,7 @@ import open3d
 
 registration = open3d.pipelines.registration
 
-# In diagonals of the fixed mesh. The coarsest of those tried at which RANSAC stays right, and so its quickest.
-VOXEL = 1 / 40
-# As many as Kigata refines with. All the vertices would take several times as long.
+# The most that Kigata refines with. All the vertices would take several times as long.
 ICP_POINTS = 4000
 
 
@@ -32,8 +30,8 @@ def describe(cloud: Any, voxel: float) -> tuple[Any, Any]:
     return sparse, registration.compute_fpfh_feature(sparse, open3d.geometry.KDTreeSearchParamHybrid(5 * voxel, 100))
 
 
-def register(matcher: str, moving: Any, fixed: Any) -> Any:
-    voxel = VOXEL * float((fixed.get_axis_aligned_bounding_box().get_extent() ** 2).sum() ** 0.5)
+def register(matcher: str, voxels: int, moving: Any, fixed: Any) -> Any:
+    voxel = float((fixed.get_axis_aligned_bounding_box().get_extent() ** 2).sum() ** 0.5) / voxels
     (source, source_features), (target, target_features) = describe(moving, voxel), describe(fixed, voxel)
     described = (source, target, source_features, target_features)
     if matcher == "fast":
@@ -56,7 +54,7 @@ def register(matcher: str, moving: Any, fixed: Any) -> Any:
     return registration.registration_icp(some, fixed, voxel, rough.transformation, to_plane).transformation
 
 
-def main(matcher: str, fixed: str, *moving: str) -> None:
+def main(matcher: str, voxels: str, fixed: str, *moving: str) -> None:
     open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
     open3d.utility.random.seed(1)
     runs = []
@@ -64,7 +62,7 @@ def main(matcher: str, fixed: str, *moving: str) -> None:
         start = time.perf_counter()
         clouds = read_cloud(path), read_cloud(fixed)
         read = time.perf_counter()
-        matrix = register(matcher, *clouds)
+        matrix = register(matcher, int(voxels), *clouds)
         end = time.perf_counter()
         runs.append({"matrix": matrix.tolist(), "ms": 1000 * (end - start), "align_ms": 1000 * (end - read)})
     print(json.dumps({"version": f"Open3D {open3d.__version__}", "runs": runs}))

@@ -16,11 +16,13 @@ from scipy.spatial.transform import Rotation
 from bench import inputs
 from bench.harness import BUILD, PEER_ENVIRONMENT, SCRATCH, THREADS, print_table, run_kigata
 
-OPEN3D = "open3d-cpu==0.20.0"
+OPEN3D = "0.20.0"
 POSES = 100
 PART = 0.6
 HEIGHT_MM = 200
 RIGHT_MM = 0.1
+# Each matcher, its title, and the voxels along the diagonal. Its time depends mostly on those.
+PEERS = (("ransac", "RANSAC", 40), ("ransac", "RANSAC", 18), ("fast", "fast global registration", 40))
 
 Points = NDArray[np.float64]
 
@@ -28,9 +30,9 @@ Points = NDArray[np.float64]
 def open3d_python() -> Path:
     """Open3D is large, so it has an environment of its own, which is made when this table is first wanted."""
     python = BUILD / "open3d/bin/python"
-    if not python.exists():
+    if not any(BUILD.glob(f"open3d/lib/*/site-packages/open3d_cpu-{OPEN3D}.dist-info")):
         subprocess.run([sys.executable, "-m", "venv", BUILD / "open3d"], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", OPEN3D], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", f"open3d-cpu=={OPEN3D}"], check=True)
     return python
 
 
@@ -48,10 +50,11 @@ def write_parts(whole: Any, folder: Path, count: int) -> list[tuple[Path, Points
     return parts
 
 
-def run_open3d(matcher: str, files: list[Path]) -> tuple[str, list[dict[str, Any]]]:
+def run_open3d(matcher: str, voxels: int, files: list[Path]) -> tuple[str, list[dict[str, Any]]]:
     """It starts a thread for each core that it may use."""
     cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:THREADS]))
-    command = ["taskset", "-c", cores, open3d_python(), Path(__file__).parents[1] / "open3d_peer.py", matcher, *files]
+    peer = Path(__file__).parents[1] / "open3d_peer.py"
+    command = ["taskset", "-c", cores, open3d_python(), peer, matcher, voxels, *files]
     done = subprocess.run([str(word) for word in command], stdout=subprocess.PIPE, env=PEER_ENVIRONMENT, check=True)
     result = json.loads(done.stdout)
     return result["version"], result["runs"]
@@ -70,9 +73,9 @@ def against_open3d(count: int = POSES, folder: Path = SCRATCH / "align") -> None
     results = {
         "**Kigata**": [run.report | {"ms": run.ms, "align_ms": run.report["timings_ms"]["align"]} for run in ours]
     }
-    for matcher, title in (("ransac", "RANSAC"), ("fast", "fast global registration")):
-        version, runs = run_open3d(matcher, [folder / "whole.ply", *(part for part, _, _ in parts)])
-        results[f"{version}: FPFH, {title}, ICP"] = runs
+    for matcher, title, voxels in PEERS:
+        version, runs = run_open3d(matcher, voxels, [folder / "whole.ply", *(part for part, _, _ in parts)])
+        results[f"{version}: FPFH, {title}, ICP; {voxels} voxels"] = runs
 
     rows = []
     own = [median(run[key] for run in results["**Kigata**"]) for key in ("ms", "align_ms")]
