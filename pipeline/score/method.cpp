@@ -73,7 +73,7 @@ std::optional<std::filesystem::path> find_program(const std::string& name) {
   const char* const listed = name.find('/') == std::string::npos ? std::getenv("PATH") : ".";
   std::istringstream folders(listed != nullptr ? listed : "/bin:/usr/bin");
   for (std::string folder; std::getline(folders, folder, ':');) {
-    const std::filesystem::path path = std::filesystem::path(folder) / name;
+    std::filesystem::path path = std::filesystem::path(folder) / name;
     if (std::error_code none; std::filesystem::is_regular_file(path, none) && access(path.c_str(), X_OK) == 0)
       return path;
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
 #include "host/base/text/markup.h"
 #include "pipeline/batch/results.h"
@@ -112,10 +113,10 @@ std::string worst_cases_section(const Scoreboard& board, const ScanSet& set, con
   for (const WorstCase& drawn : draw_worst_cases(board, set, figure, folder)) {
     html += fmt::format("<p><b>{}</b> <small>coloured by {}:",
                         escape_markup(board.collection.labels[drawn.index].string()), drawn.coloured_by);
-    for (auto stop = drawn.legend.rbegin(); stop != drawn.legend.rend(); ++stop)
-      html += " &nbsp; " + colour_key(fmt::format("rgb({} {} {})", stop->colour.red, stop->colour.green,
-                                                  stop->colour.blue),
-                                      stop->text);
+    for (const LegendEntry& stop : std::vector(drawn.legend.rbegin(), drawn.legend.rend()))
+      html += " &nbsp; " +
+              colour_key(fmt::format("rgb({} {} {})", stop.colour.red, stop.colour.green, stop.colour.blue),
+                         stop.text);
     html += "</small></p>\n";
     for (size_t i = 0; i < board.methods.size(); ++i) {
       const Entry& entry = board.entries[i][drawn.index];

@@ -242,4 +242,6 @@ def test_the_phantoms_tilted_ct_is_laid_on_its_upright_one():
     tilted = trimesh.load_mesh("a.ply", process=False)
     report = kigata("align", save(tilted, "posed.ply", pose(0)), "b.ply")
     assert (report["warnings"], report["rms_mm"] < 0.2, report["overlap"]["moving"] > 0.7) == ([], True, True)
-    assert worst_error(report, pose(0), tilted) < 1  # The phantom lay still between the two.
+    # The scanner's own coordinates put the two within about a millimetre, so refining from there is a reference.
+    from_scanner = kigata("align", "a.ply", "b.ply", "--refine")["matrix"]
+    assert worst_error(report, pose(0) @ np.linalg.inv(from_scanner), tilted) < 0.1

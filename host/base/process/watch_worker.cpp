@@ -53,8 +53,9 @@ std::optional<CommandEnd> watch(char** words, const char* output, const char* lo
     return CommandEnd{CommandEnd::How::not_started, error};
 
   bool is_stopped = false;
-  for (double left = most_seconds; left > 0 && !is_stopped && !has_ended(process);
-       left = most_seconds - seconds()) {
+  while (!is_stopped && !has_ended(process)) {
+    const double left = most_seconds - seconds();
+    if (left <= 0) break;
     const auto whole = static_cast<time_t>(left);
     const timespec wait{whole, static_cast<long>((left - static_cast<double>(whole)) * 1e9)};
     const int signal = sigtimedwait(&signals, nullptr, &wait);

@@ -17,7 +17,7 @@ struct WatchedCommand {
 
 /// The watcher program sends this as it is.
 struct CommandEnd {
-  enum class How : int32_t { exited, crashed, timed_out, not_started };
+  enum class How : uint8_t { exited, crashed, timed_out, not_started };
 
   How how = How::not_started;
   int32_t code = 0;  ///< The exit status, the signal, or the `errno` of starting it.

@@ -38,9 +38,9 @@ constexpr double ranking_cutoff = 0.5;
 std::vector<double> scale_ladder(const PoseSearchOptions& options) {
   const double range = options.most_scale / options.least_scale;
   const double rungs = std::max(1.0, std::ceil(std::log(range) / std::log(scale_step)));
-  std::vector<double> scales;
-  for (int rung = 0; rung < rungs; ++rung)
-    scales.push_back(options.least_scale * std::pow(range, (rung + 0.5) / rungs));
+  std::vector<double> scales(static_cast<size_t>(rungs));
+  for (size_t rung = 0; rung < scales.size(); ++rung)
+    scales[rung] = options.least_scale * std::pow(range, (static_cast<double>(rung) + 0.5) / rungs);
   return scales;
 }
 

@@ -66,6 +66,7 @@ Symmetry find_symmetry(const Mesh& shape, const Backend& backend) {
 
   // A whole shape's plane is square to one of its principal axes. The search serves where it is not whole.
   std::vector<Similarity> starts;
+  starts.reserve(principal.axes.size());
   for (const Vec3d axis : principal.axes)
     starts.push_back(pose_of_plane({axis, dot(axis, principal.centre)}));
   const PoseSearchOptions search{.most_poses = 16, .effort = 2};
