@@ -6,6 +6,7 @@ from bench import harness
 from bench.pipeline import (
     align,
     batch,
+    fit,
     glasses,
     labels,
     large,
@@ -41,6 +42,7 @@ TABLES = {
     "solids": solids.against_release,
     "align": align.against_open3d,
     "legs": legs.speed,
+    "fit": fit.against_trimesh,
     "limbs": limbs.against_release,
     "anatomy": limbs.anatomy,
     "toes": legs.toes,

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "datasets/body/arm_profile.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::datasets {
 namespace {

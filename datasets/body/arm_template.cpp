@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "datasets/body/arm_profile.h"
+#include "host/base/values/blend.h"
 #include "host/geometry/mesh/point_search.h"
-#include "host/limbs/scan/blend.h"
 
 namespace kigata::datasets {
 namespace {

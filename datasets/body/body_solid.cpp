@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "datasets/body/bisect.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::datasets {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "datasets/body/chance.h"
 #include "datasets/body/motion.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::datasets {
 namespace {

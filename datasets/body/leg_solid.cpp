@@ -6,7 +6,7 @@
 #include <string>
 
 #include "datasets/body/foot_shape.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::datasets {
 namespace {

@@ -1,8 +1,8 @@
 #include "datasets/body/legs_template.h"
 
 #include "datasets/body/body_solid.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/fit/limb_template.h"
-#include "host/limbs/scan/blend.h"
 #include "host/methods/clean/select_pieces.h"
 #include "host/methods/simplify/collapse_edges.h"
 #include "kernels/core/parallel.h"

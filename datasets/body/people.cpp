@@ -12,7 +12,7 @@
 #include "datasets/body/foot_shape.h"
 #include "datasets/body/leg_solid.h"
 #include "datasets/body/trunk_solid.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::datasets {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::datasets {
 namespace {

@@ -60,7 +60,7 @@ void bind_option(CLI::App& app, const Option& option, const std::string& spellin
 
 std::string spelling_of(const Option& option) {
   if (option.name == "to") return "-o,--output";
-  if (option.name == "data") return flag_name(option);
+  if (option.name == "data" || option.name == "template") return flag_name(option);
   if (option.name == "name") return option.placeholder;
   const bool is_input = option.type == OptionType::input_path || option.type == OptionType::input_paths;
   return option.is_required && is_input ? option.placeholder : flag_name(option);

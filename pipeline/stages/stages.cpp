@@ -11,7 +11,7 @@ const std::vector<Stage>& all_stages() {
                            resample_stage(), preview_stage(), clean_stage(), smooth_stage(),
                            simplify_stage(), compare_stage(), align_stage(), mirror_stage()};
     for (Stage& stage : solid_stages()) all.push_back(std::move(stage));
-    all.insert(all.end(), {section_stage(), measure_stage(), history_stage(), lattice_stage(),
+    all.insert(all.end(), {section_stage(), measure_stage(), history_stage(), fit_stage(), lattice_stage(),
                            move_line_stage(), cut_stage(), subdivide_stage(), cage_stage(), sculpt_stage(),
                            glasses_stage(), devices_stage(), read_stage(), write_stage()});
     return all;

@@ -38,6 +38,7 @@ Stage mirror_stage();
 Stage section_stage();
 Stage measure_stage();
 Stage history_stage();
+Stage fit_stage();
 Stage lattice_stage();
 Stage move_line_stage();
 Stage cut_stage();

@@ -6,10 +6,10 @@
 #include "bench/arguments.h"
 #include "host/formats/meshes/read_mesh.h"
 #include "host/geometry/mesh/point_search.h"
-#include "host/limbs/fit/displacement_system.h"
 #include "host/limbs/fit/fitted_body.h"
-#include "host/limbs/fit/matches.h"
 #include "host/limbs/fit/pose.h"
+#include "host/methods/fit/displacement_system.h"
+#include "host/methods/fit/matches.h"
 #include "kernels/backend/cpu_backend.h"
 #include "kernels/core/parallel.h"
 

@@ -31,17 +31,29 @@ void MeshBuilder::add_colour(Colour colour) {
   has_byte_colours_ = true;
 }
 
-void MeshBuilder::add_face(std::span<const int64_t> vertices) {
+void MeshBuilder::add_face(std::span<const int64_t> vertices, std::span<const int64_t> uvs) {
   if (vertices.size() < 3) return;
   triangle_count_ += vertices.size() - 2;
   if (triangle_count_ > max_triangles_in_memory)
     throw InputError("it has more than {} triangles, which is the limit.", max_triangles_in_memory);
+  if (!uvs.empty()) texturing_.uv_of_corner.resize(face_vertices_.size(), Texturing::no_uv);
+  for (const int64_t uv : uvs)
+    texturing_.uv_of_corner.push_back(uv >= 0 && uv < UINT32_MAX ? static_cast<uint32_t>(uv)
+                                                                 : Texturing::no_uv);
   for (const int64_t vertex : vertices) {
     if (vertex < 0 || vertex >= UINT32_MAX)
       throw damaged("face {} uses a vertex that does not exist", face_offsets_.size());
     face_vertices_.push_back(static_cast<uint32_t>(vertex));
   }
   face_offsets_.push_back(static_cast<uint32_t>(face_vertices_.size()));
+}
+
+void MeshBuilder::add_uv(double u, double v) {
+  texturing_.uvs.push_back(is_usable({u, v, 0}) ? Uv{static_cast<float>(u), static_cast<float>(v)} : Uv{});
+}
+
+void MeshBuilder::add_statement(std::string text) {
+  texturing_.statements.push_back({static_cast<uint32_t>(face_offsets_.size() - 1), std::move(text)});
 }
 
 void MeshBuilder::start_part(std::string name, std::optional<Colour> colour) {
@@ -59,6 +71,7 @@ Mesh MeshBuilder::finish(Feedback& feedback) {
   Mesh mesh;
   set_points(mesh);
   set_faces(mesh);
+  set_texturing(mesh);
   if (!parts_.empty() && parts_.back().first_triangle == triangle_count_) parts_.pop_back();
   mesh.parts = std::move(parts_);
   return mesh;
@@ -99,6 +112,17 @@ void MeshBuilder::set_points(Mesh& mesh) const {
   parallel_for(colours_.size(), [&](size_t i) {
     mesh.colours[i] = colour_from(colours_[i].x, colours_[i].y, colours_[i].z, are_bytes ? 255 : 1);
   });
+}
+
+void MeshBuilder::set_texturing(Mesh& mesh) {
+  std::vector<uint32_t>& indices = texturing_.uv_of_corner;
+  const auto is_missing = [&](uint32_t uv) { return uv >= texturing_.uvs.size(); };
+  if (std::ranges::all_of(indices, is_missing)) texturing_.uvs.clear();
+  std::ranges::replace_if(indices, is_missing, Texturing::no_uv);
+  indices.resize(texturing_.uvs.empty() ? 0 : face_vertices_.size(), Texturing::no_uv);
+  if (mesh.corners.empty() || (texturing_.uvs.empty() && texturing_.statements.empty())) return;
+  texturing_.corners = mesh.corners.share(0, mesh.corners.size());
+  mesh.texturing = std::make_shared<const Texturing>(std::move(texturing_));
 }
 
 void MeshBuilder::set_faces(Mesh& mesh) const {

@@ -9,6 +9,7 @@
 
 #include "host/base/feedback/feedback.h"
 #include "host/geometry/mesh/mesh.h"
+#include "host/geometry/mesh/texturing.h"
 
 namespace kigata {
 
@@ -28,7 +29,14 @@ class MeshBuilder {
   void add_colour(Colour colour);
 
   /// Vertices count from 0, and need not have been added yet. Faces of fewer than three are ignored.
-  void add_face(std::span<const int64_t> vertices);
+  /// `uvs` has an index for each vertex of the face, or none. One that names no added pair is ignored.
+  void add_face(std::span<const int64_t> vertices, std::span<const int64_t> uvs = {});
+
+  size_t uv_count() const { return texturing_.uvs.size(); }
+  void add_uv(double u, double v);
+
+  /// See Texturing::Statement. It applies to the faces that follow.
+  void add_statement(std::string text);
 
   /// The faces that follow belong to this part. A part without faces is dropped.
   void start_part(std::string name, std::optional<Colour> colour);
@@ -41,6 +49,7 @@ class MeshBuilder {
   void drop_unmeasured_points(Feedback& feedback);
   void set_points(Mesh& mesh) const;
   void set_faces(Mesh& mesh) const;
+  void set_texturing(Mesh& mesh);
 
   std::vector<Vec3d> vertices_;
   std::vector<Vec3f> normals_, colours_;
@@ -48,6 +57,7 @@ class MeshBuilder {
   std::vector<uint32_t> face_offsets_{0}, face_vertices_;
   size_t triangle_count_ = 0;
   std::vector<Part> parts_;
+  Texturing texturing_;
 };
 
 }  // namespace kigata

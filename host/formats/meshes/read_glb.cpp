@@ -125,11 +125,23 @@ class GlbReader {
         const Accessor colours = accessor(attributes.at("COLOR_0"), 3);
         for (size_t i = 0; i < colours.count; ++i) builder_.add_colour(from_linear(colours.vector(i)));
       }
-      add_faces(primitive, first, positions.count, transform.is_mirrored());
+      const size_t first_uv = builder_.uv_count();
+      if (attributes.contains("TEXCOORD_0")) add_uvs(attributes.at("TEXCOORD_0"));
+      add_faces(primitive, first, first_uv, positions.count, transform.is_mirrored());
     }
   }
 
-  void add_faces(const json& primitive, size_t first, size_t vertices, bool is_mirrored) {
+  /// glTF's v runs downwards.
+  void add_uvs(const json& index) {
+    try {
+      const Accessor uvs = accessor(index, 2);
+      for (size_t i = 0; i < uvs.count; ++i) builder_.add_uv(uvs.at(i, 0), 1 - uvs.at(i, 1));
+    } catch (const InputError&) {
+      return;  // The shape is still good without them.
+    }
+  }
+
+  void add_faces(const json& primitive, size_t first, size_t first_uv, size_t vertices, bool is_mirrored) {
     enum Mode : uint8_t { triangles = 4, strip, fan };
     const size_t mode = whole(primitive, "mode", triangles);
     if (mode < triangles || mode > fan) return;
@@ -144,7 +156,9 @@ class GlbReader {
     for (size_t i = 0; i + 2 < (indices ? indices->count : vertices); i += mode == triangles ? 3 : 1) {
       std::array face{vertex(mode == fan ? 0 : i), vertex(i + 1), vertex(i + 2)};
       if (is_mirrored != (mode == strip && i % 2 == 1)) std::swap(face[1], face[2]);
-      builder_.add_face(face);
+      std::array uvs = face;
+      for (int64_t& uv : uvs) uv += static_cast<int64_t>(first_uv) - static_cast<int64_t>(first);
+      builder_.add_face(face, std::span(uvs).first(builder_.uv_count() == first_uv + vertices ? 3 : 0));
     }
   }
 
@@ -166,7 +180,7 @@ class GlbReader {
       throw InputError("its geometry is compressed or in another file. Export one .glb without compression.");
     }
     const std::string shape = entry.at("type");
-    const size_t components = shape == "VEC4" ? 4 : (shape == "VEC3" ? 3 : 1);
+    const size_t components = shape == "VEC4" ? 4 : (shape == "VEC3" ? 3 : (shape == "VEC2" ? 2 : 1));
     const ScalarType type = component_type(whole(entry.at("componentType")));
     const size_t size = components * size_of(type);
     const size_t stride = std::max(whole(view, "byteStride", size), size);

@@ -1,4 +1,5 @@
-// Wavefront OBJ: vertices with their colours, polygons, objects as parts, and OpenSubdiv's creases.
+// Wavefront OBJ: vertices with their colours, polygons, objects as parts, texturing, and OpenSubdiv's
+// creases.
 #include <algorithm>
 #include <array>
 
@@ -22,6 +23,9 @@ class ObjReader {
       if (keyword == "f" || keyword == "F") read_face(words);
       if (keyword == "t" && words.next() == "crease") read_creases(words);
       if (keyword == "vn") normals_.push_back(required_vector(words, lines_.number()));
+      if (keyword == "vt") read_uv(words);
+      if (keyword == "g" || keyword == "s" || keyword == "usemtl" || keyword == "mtllib")
+        builder_.add_statement(std::string(trim(*statement)));
       if (keyword == "o") builder_.start_part(part_name_from(words.rest()), std::nullopt);
       if (keyword == "surf")
         feedback.warn("The file's free-form surfaces were left out. Export them as polygons.");
@@ -56,15 +60,31 @@ class ObjReader {
       builder_.add_colour(Vec3d{*red, *green, *blue});
   }
 
+  /// Damage here costs only the texture, so it is no reason to refuse the shape.
+  void read_uv(Words& words) {
+    const double u = to_decimal(words.next()).value_or(0);
+    builder_.add_uv(u, to_decimal(words.next()).value_or(0));
+  }
+
+  /// The middle one of "VERTEX/UV/NORMAL", from 0; or -1 if there is none.
+  int64_t uv_in(std::string_view corner) const {
+    if (corner.find('/') == std::string_view::npos) return -1;
+    corner.remove_prefix(corner.find('/') + 1);
+    const int64_t number = to_number<int64_t>(corner.substr(0, corner.find('/'))).value_or(0);
+    return number < 0 ? static_cast<int64_t>(builder_.uv_count()) + number : number - 1;
+  }
+
   void read_face(Words& words) {
     face_.clear();
+    face_uvs_.clear();
     for (std::string_view word = words.next(); !word.empty(); word = words.next()) {
       const int64_t number = required_integer(word.substr(0, word.find('/')), lines_.number());
       face_.push_back(number < 0 ? static_cast<int64_t>(builder_.vertex_count()) + number : number - 1);
+      if (builder_.uv_count() > 0) face_uvs_.push_back(uv_in(word));
     }
     if (face_.size() < 3 && lines_.rest().empty())
       throw damaged("it ends within the face on line {}", lines_.number());
-    builder_.add_face(face_);
+    builder_.add_face(face_, face_uvs_);
   }
 
   /// OpenSubdiv's tag: "VERTICES/SHARPNESSES/0", a chain of vertices from 0, and one sharpness or one an
@@ -85,7 +105,7 @@ class ObjReader {
   Lines lines_;
   MeshBuilder builder_;
   std::string joined_;
-  std::vector<int64_t> face_;
+  std::vector<int64_t> face_, face_uvs_;
   std::vector<Vec3d> normals_;
   std::vector<Crease> creases_;
 };

@@ -1,4 +1,5 @@
-// Stanford PLY, as text or binary of either byte order: vertices, faces and triangle strips.
+// Stanford PLY, as text or binary of either byte order: vertices, faces, triangle strips, and texture
+// coordinates by vertex or by corner.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -122,15 +123,17 @@ class TextValues {
   Words words_{""};
 };
 
-/// One record: a number for each property, and the items of one list.
+/// One record: a number for each property, and the items of the wanted list and of `texcoord`.
 struct Record {
   std::vector<double> scalars;
   std::vector<int64_t> list;
+  std::vector<double> uvs;
 
   void read(const Element& element, std::optional<size_t> wanted_list, auto& values) {
     values.start_record();
     scalars.resize(element.properties.size());
     list.clear();
+    uvs.clear();
     for (size_t i = 0; i < scalars.size(); ++i) {
       const Property& property = element.properties[i];
       scalars[i] = values.next(property.count_type.value_or(property.type));
@@ -140,6 +143,7 @@ struct Record {
       for (auto left = static_cast<int64_t>(scalars[i]); left > 0; --left) {
         const double item = values.next(property.type);
         if (i == wanted_list) list.push_back(std::abs(item) < 1e15 ? static_cast<int64_t>(item) : -1);
+        if (i != wanted_list && property.name == "texcoord") uvs.push_back(item);
       }
     }
   }
@@ -158,6 +162,8 @@ void read_vertices(const Element& element, auto& values, MeshBuilder& builder) {
   const auto normal = all_of(find({"nx", "normal_x"}), find({"ny", "normal_y"}), find({"nz", "normal_z"}));
   const auto colour = all_of(find({"red", "r", "diffuse_red"}), find({"green", "g", "diffuse_green"}),
                              find({"blue", "b", "diffuse_blue"}));
+  const auto u = find({"s", "u", "texture_u"});
+  const auto v = find({"t", "v", "texture_v"});
   if (!position) throw damaged("its vertices have no x, y and z");
   const ScalarType colour_type = colour ? element.properties[(*colour)[0]].type : ScalarType::float32;
 
@@ -169,6 +175,7 @@ void read_vertices(const Element& element, auto& values, MeshBuilder& builder) {
     record.read(element, std::nullopt, values);
     builder.add_vertex(pick(*position));
     if (normal) builder.add_normal(pick(*normal));
+    if (u && v) builder.add_uv(record.scalars[*u], record.scalars[*v]);
     if (!colour) continue;
     const Vec3d channels = pick(*colour) / (colour_type == ScalarType::uint16 ? 65535 : 1);
     if (colour_type == ScalarType::uint8) {
@@ -189,6 +196,19 @@ void add_strips(std::span<const int64_t> vertices, MeshBuilder& builder) {
   }
 }
 
+void add_face(const Record& record, MeshBuilder& builder) {
+  std::vector<int64_t> uvs;
+  if (record.uvs.size() != 2 * record.list.size()) {
+    // Any that there are belong to the vertices.
+    return builder.add_face(record.list, builder.uv_count() == builder.vertex_count() ? record.list : uvs);
+  }
+  for (size_t i = 0; i < record.uvs.size(); i += 2) {
+    uvs.push_back(static_cast<int64_t>(builder.uv_count()));
+    builder.add_uv(record.uvs[i], record.uvs[i + 1]);
+  }
+  builder.add_face(record.list, uvs);
+}
+
 void read_other_element(const Element& element, auto& values, MeshBuilder& builder) {
   const bool has_faces = element.name == "face" || element.name == "tristrips";
   const std::optional<size_t> list =
@@ -197,7 +217,7 @@ void read_other_element(const Element& element, auto& values, MeshBuilder& build
   Record record;
   for (int64_t i = 0; i < element.count && !element.properties.empty(); ++i) {
     record.read(element, list, values);
-    if (element.name == "face") builder.add_face(record.list);
+    if (element.name == "face") add_face(record, builder);
     if (element.name == "tristrips") add_strips(record.list, builder);
   }
 }

@@ -47,6 +47,9 @@ class Faces {
     return most_sides_ > 3 ? mesh_.polygons[face] : std::span(&mesh_.corners[3 * face], 3);
   }
 
+  /// The number of a face's first corner, among those of all faces.
+  size_t first_corner(size_t face) const { return most_sides_ > 3 ? mesh_.polygons.offsets[face] : 3 * face; }
+
  private:
   const Mesh& mesh_;
   size_t most_sides_ = 3;

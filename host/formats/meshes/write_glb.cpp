@@ -1,10 +1,12 @@
 // Binary glTF 2.0: a node, a mesh and a material for each part, with normals for viewers.
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "host/base/feedback/errors.h"
 #include "host/base/values/bytes.h"
 #include "host/formats/meshes/writers.h"
 #include "host/geometry/mesh/space.h"
+#include "host/geometry/mesh/texturing.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata {
@@ -27,7 +29,8 @@ Vec3f linear(Colour colour) {
 
 class GlbWriter {
  public:
-  void add(const Mesh& mesh) {
+  /// `uvs` has one for each vertex, or none.
+  void add(const Mesh& mesh, std::span<const Uv> uvs) {
     if (mesh.space != Space::unknown) root_["asset"]["extras"]["coordinates"] = space_mark(mesh.space);
     const Part part = mesh.parts.empty() ? Part{} : mesh.parts[0];
     json primitive = {{"attributes", attributes(mesh, !part.colour)},
@@ -35,6 +38,12 @@ class GlbWriter {
                       {"mode", mesh.corners.empty() ? 0 : 4}};
     if (!mesh.corners.empty())
       primitive["indices"] = add_array(bytes_in(mesh.corners), mesh.corners.size(), true);
+    if (!uvs.empty()) {
+      HostBuffer<Uv> downwards(uvs);
+      for (Uv& uv : downwards) uv[1] = 1 - uv[1];
+      primitive["attributes"]["TEXCOORD_0"] = add_array(bytes_in(downwards), uvs.size(), false);
+      root_["accessors"].back()["type"] = "VEC2";
+    }
 
     json colour =
         array_of(linear(part.colour.value_or(mesh.colours.empty() ? plain_colour : Colour{255, 255, 255})));
@@ -111,11 +120,24 @@ class GlbWriter {
   std::string binary_;
 };
 
+/// Of the vertices that a part uses, in their order: those that `split_parts` gives it.
+std::vector<Uv> uvs_of_part(const Mesh& mesh, size_t part, const std::vector<Uv>& all) {
+  if (all.empty() || mesh.parts.size() <= 1) return all;
+  const std::set<uint32_t> used(mesh.corners.begin() + size_t{3} * mesh.parts[part].first_triangle,
+                                mesh.corners.begin() + size_t{3} * mesh.end_of_part(part));
+  std::vector<Uv> uvs;
+  uvs.reserve(used.size());
+  for (const uint32_t vertex : used) uvs.push_back(all[vertex]);
+  return uvs;
+}
+
 }  // namespace
 
 void write_glb(const Mesh& mesh, OutputFile& file) {
   GlbWriter writer;
-  for (const Mesh& part : split_parts(mesh)) writer.add(part);
+  const std::vector<Uv> uvs = uvs_by_vertex(mesh);
+  const std::vector<Mesh> parts = split_parts(mesh);
+  for (size_t part = 0; part < parts.size(); ++part) writer.add(parts[part], uvs_of_part(mesh, part, uvs));
   writer.write(file);
 }
 

@@ -2,6 +2,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/formats/meshes/writers.h"
+#include "host/geometry/mesh/texturing.h"
 #include "host/geometry/mesh/weld.h"
 
 namespace kigata {
@@ -32,6 +33,10 @@ void write_mesh(const Mesh& mesh, const std::filesystem::path& path, Job& job) {
   if (mesh.corners.empty() && (extension == ".stl" || extension == ".3mf")) {
     throw InputError("it has only points, and {} holds only triangles. Write .ply, .obj or .glb.", extension);
   }
+  if (has_uvs(mesh) &&
+      (extension == ".stl" || extension == ".3mf" || (extension == ".glb" && uvs_by_vertex(mesh).empty())))
+    job.feedback.warn(
+        fmt::format("These texture coordinates cannot be written to {}. OBJ and PLY keep them.", extension));
   if (can_stream(extension)) {
     write_mesh(
         [&](const PieceSink& sink) {

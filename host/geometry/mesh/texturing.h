@@ -29,6 +29,8 @@ struct Texturing {
   std::vector<uint32_t> uv_of_corner;
   std::vector<Statement> statements;
   HostBuffer<uint32_t> corners;  ///< The array of the mesh that this was read with.
+
+  Uv at(size_t corner) const { return uv_of_corner[corner] == no_uv ? Uv{} : uvs[uv_of_corner[corner]]; }
 };
 
 /// Null if the mesh has none, or if its faces have been replaced since it was read.
@@ -37,6 +39,23 @@ inline const Texturing* texturing_of(const Mesh& mesh) {
   const bool applies = texturing != nullptr && texturing->corners.data() == mesh.corners.data() &&
                        texturing->corners.size() == mesh.corners.size();
   return applies ? texturing : nullptr;
+}
+
+inline bool has_uvs(const Mesh& mesh) {
+  return texturing_of(mesh) != nullptr && !mesh.texturing->uvs.empty();
+}
+
+/// One for each vertex. Empty if the mesh has none, or if a vertex has several, as on a seam.
+inline std::vector<Uv> uvs_by_vertex(const Mesh& mesh) {
+  if (!has_uvs(mesh)) return {};
+  const HostBuffer<uint32_t>& vertices = mesh.polygons.size() > 0 ? mesh.polygons.items : mesh.corners;
+  std::vector<Uv> uvs(mesh.points.size());
+  for (size_t corner = 0; corner < vertices.size(); ++corner)
+    uvs[vertices[corner]] = mesh.texturing->at(corner);
+  for (size_t corner = 0; corner < vertices.size(); ++corner) {
+    if (uvs[vertices[corner]] != mesh.texturing->at(corner)) return {};
+  }
+  return uvs;
 }
 
 }  // namespace kigata

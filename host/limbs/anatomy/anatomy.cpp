@@ -3,9 +3,9 @@
 // with it when it is wrong.
 #include "host/limbs/anatomy/anatomy.h"
 
+#include "host/base/values/blend.h"
 #include "host/limbs/anatomy/joint_cues.h"
 #include "host/limbs/anatomy/pelvis.h"
-#include "host/limbs/scan/blend.h"
 
 namespace kigata::limbs {
 namespace {
@@ -227,7 +227,7 @@ Anatomy find_anatomy(const Mesh& scan, std::span<const LimbName> wanted, FrameHi
   Anatomy anatomy{{posture.body, sighting.unit_mm}, posture.floor, posture.stands, posture.is_front_sure};
   anatomy.frame.in_scan.origin = posture.body.origin / sighting.unit_mm;
   Cloud coarse = sighting.scan.cloud();
-  coarse.move_into(posture.body);
+  move_into(coarse, posture.body);
   Cloud unsmoothed{.points = std::vector<ScanPoint>(overview.points.size()), .spacing = coarse.spacing};
   for (size_t i = 0; i < overview.points.size(); ++i)
     unsmoothed.points[i].position = anatomy.frame.to_body(overview.points[i].as<double>()).as<float>();

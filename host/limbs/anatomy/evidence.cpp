@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::limbs {
 namespace {

@@ -3,7 +3,7 @@
 // places were read off a few bodies and rounded; lengths are for the usual adult, and scale with the limb.
 #include "host/limbs/anatomy/joint_cues.h"
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::limbs {
 namespace {

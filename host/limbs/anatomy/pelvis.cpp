@@ -2,7 +2,7 @@
 // however closely they are pressed, there is a groove between them in front, and it ends at the pubis.
 #include "host/limbs/anatomy/pelvis.h"
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::limbs {
 namespace {

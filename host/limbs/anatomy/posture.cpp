@@ -1,7 +1,7 @@
 #include "host/limbs/anatomy/posture.h"
 
 #include "host/base/feedback/errors.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/scan/moments.h"
 
 namespace kigata::limbs {

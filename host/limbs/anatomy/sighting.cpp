@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "host/base/feedback/errors.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/scan/coarse_cloud.h"
 
 namespace kigata::limbs {

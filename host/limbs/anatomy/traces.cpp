@@ -2,7 +2,7 @@
 
 #include <bitset>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata::limbs {

@@ -23,9 +23,9 @@ bool has_folds(const Limb* limb) {
   return false;
 }
 
-std::vector<std::pair<uint32_t, Vec3f>> pinned_vertices(const Landmarks& given, const LimbTemplate& model,
-                                                        const PosedTemplate& posed, const BodyFrame& frame) {
-  std::vector<std::pair<uint32_t, Vec3f>> pinned;
+std::vector<Pin> pinned_vertices(const Landmarks& given, const LimbTemplate& model,
+                                 const PosedTemplate& posed, const BodyFrame& frame) {
+  std::vector<Pin> pinned;
   for (const auto& [name, point] : given) {
     if (!model.landmarks.contains(name)) {
       std::string names;
@@ -37,7 +37,7 @@ std::vector<std::pair<uint32_t, Vec3f>> pinned_vertices(const Landmarks& given, 
       throw NamedInputError("the landmark '{}' is far from the body. Give it in the scan's own coordinates.",
                             printable(name));
     if (const auto found = posed.landmarks.find(name); found != posed.landmarks.end())
-      pinned.emplace_back(found->second, place.as<float>());
+      pinned.push_back({MeshPoint::at_vertex(found->second), place.as<float>()});
   }
   return pinned;
 }
@@ -67,7 +67,7 @@ void add_limbs(const Mesh& scan, std::span<const Limb* const> limbs, const BodyF
       return point.position.z > top;
     });
     Mesh fitted =
-        (options.follows_paper ? fit_by_paper : fit_robustly)(share(posed.mesh), points, fit, backend);
+        (options.follows_paper ? fit_as_published : fit_robustly)(share(posed.mesh), points, fit, backend);
     return std::pair(std::move(points), std::move(fitted));
   });
   for (const auto& [name, vertex] : posed.landmarks) body.landmarks[name] = mesh.position(vertex);

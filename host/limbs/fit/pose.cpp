@@ -3,7 +3,7 @@
 // blended in.
 #include "host/limbs/fit/pose.h"
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata::limbs {

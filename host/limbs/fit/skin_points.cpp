@@ -1,7 +1,7 @@
 #include "host/limbs/fit/skin_points.h"
 
+#include "host/base/values/blend.h"
 #include "host/geometry/mesh/point_search.h"
-#include "host/limbs/scan/blend.h"
 
 namespace kigata::limbs {
 namespace {

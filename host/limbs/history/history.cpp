@@ -9,7 +9,7 @@
 #include <span>
 
 #include "host/base/feedback/errors.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::limbs {
 namespace {

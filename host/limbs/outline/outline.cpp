@@ -6,7 +6,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/scan/moments.h"
 
 namespace kigata::limbs {

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/scan/moments.h"
 
 namespace kigata::limbs {

@@ -1,10 +1,10 @@
 #include "host/limbs/scan/cloud.h"
 
 #include "host/base/feedback/errors.h"
+#include "host/base/values/blend.h"
 #include "host/geometry/mesh/point_search.h"
 #include "host/geometry/mesh/sampling.h"
 #include "host/geometry/mesh/weld.h"
-#include "host/limbs/scan/blend.h"
 #include "kernels/core/parallel.h"
 
 namespace kigata::limbs {
@@ -13,15 +13,6 @@ namespace {
 /// About one point every 4 mm on a lower body. Finer than this adds time, and no accuracy.
 constexpr size_t most_points = 120'000;
 constexpr size_t least_points = 1500;
-
-/// Calls `take` for about `count` of the indices below `size`, in no pattern that a scanner's rows could
-/// match: the multiplier is 2^32 over the golden ratio.
-void for_some(size_t size, size_t count, const auto& take) {
-  const double share = static_cast<double>(count) / static_cast<double>(size);
-  for (size_t i = 0; i < size; ++i) {
-    if (static_cast<uint32_t>(i * 0x9E3779B9) < share * 0x1p32) take(i);
-  }
-}
 
 /// Scanners repeat a point where they have none.
 void drop_repeated_points(Cloud& cloud) {
@@ -109,20 +100,8 @@ void require_enough(const Cloud& cloud, size_t least) {
 
 }  // namespace
 
-Points Cloud::positions() const {
-  Points all = Points::with_size(points.size());
-  for (size_t i = 0; i < points.size(); ++i) all.set(i, points[i].position);
-  return all;
-}
-
-Cloud Cloud::thinned(size_t count) const {
-  Cloud fewer{{}, spacing, noise, has_signed_normals};
-  for_some(points.size(), count, [&](size_t i) { fewer.points.push_back(points[i]); });
-  return fewer;
-}
-
-void Cloud::move_into(const Frame& frame) {
-  for (ScanPoint& point : points) {
+void move_into(Cloud& cloud, const Frame& frame) {
+  for (ScanPoint& point : cloud.points) {
     point.position = frame.local(point.at()).as<float>();
     point.normal = frame.local_direction(point.normal.as<double>()).as<float>();
   }

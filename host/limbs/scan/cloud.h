@@ -1,4 +1,4 @@
-// A scan as points with normals, whether it came as points or as a mesh.
+// Takes the points of a scan that a measurement needs, in millimetres and with normals.
 #pragma once
 
 #include <functional>
@@ -6,30 +6,13 @@
 
 #include "host/geometry/mesh/mesh.h"
 #include "host/limbs/scan/frames.h"
+#include "host/methods/fit/cloud.h"
 #include "kernels/backend/backend.h"
 
 namespace kigata::limbs {
 
-struct ScanPoint {
-  Vec3f position, normal;
-  /// How far from the surface being fitted this point may be and still belong to it, in millimetres.
-  float tolerance = INFINITY;
-
-  Vec3d at() const { return position.as<double>(); }
-};
-
-struct Cloud {
-  std::vector<ScanPoint> points;
-  double spacing = 0;               ///< The usual distance between neighbouring points, in millimetres.
-  double noise = 0;                 ///< The standard deviation of the points about the surface, likewise.
-  bool has_signed_normals = false;  ///< They point outwards. Otherwise a normal's sign means nothing.
-
-  Points positions() const;
-  /// An even choice of about `count` points, or all if there are no more.
-  Cloud thinned(size_t count) const;
-  /// Moves the points into a frame's own coordinates.
-  void move_into(const Frame& frame);
-};
+/// Moves the points into a frame's own coordinates.
+void move_into(Cloud& cloud, const Frame& frame);
 
 /// Points spread over a whole scan, in the coordinates of its `points`, whatever their unit is.
 struct Overview {

@@ -6,7 +6,7 @@
 
 #include <bit>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/scan/moments.h"
 #include "kernels/core/parallel.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
-#include "host/limbs/scan/blend.h"
-#include "host/limbs/scan/moments.h"
+#include "host/base/values/blend.h"
+#include "host/methods/fit/planes.h"
 
 namespace kigata::limbs {
 namespace {
@@ -16,41 +16,6 @@ constexpr int most_flats = 7;
 constexpr double patch_side = 36;
 /// Anything smaller may be the patient's back, or both soles.
 constexpr double least_area = 40'000;
-
-/// 20 degrees.
-constexpr double least_normal_cosine = 0.94;
-
-bool lies_in(const Plane& plane, double tolerance, const ScanPoint& point) {
-  return std::abs(dot(plane.normal, point.at()) - plane.height) < tolerance &&
-         std::abs(dot(plane.normal, point.normal.as<double>())) > least_normal_cosine;
-}
-
-/// The tangent plane, among those of some points, that most others lie in.
-Plane most_popular_plane(const Cloud& sample, double tolerance) {
-  Plane best{{0, 0, 1}, 0};
-  ptrdiff_t most = 0;
-  for (const ScanPoint& seed : sample.thinned(100).points) {
-    const Plane plane{seed.normal.as<double>(), dot(seed.normal.as<double>(), seed.at())};
-    const ptrdiff_t count = std::ranges::count_if(
-        sample.points, [&](const ScanPoint& point) { return lies_in(plane, tolerance, point); });
-    if (count > most) std::tie(best, most) = std::pair(plane, count);
-  }
-  return best;
-}
-
-/// Least squares on the points near `plane`, ever nearer.
-Plane refined(Plane plane, const Cloud& sample, double tolerance) {
-  for (const double slack : {3.0, 2.0, 1.0, 1.0}) {
-    Moments moments;
-    for (const ScanPoint& point : sample.points) {
-      if (lies_in(plane, slack * tolerance, point)) moments.add(point.at());
-    }
-    if (moments.count < 10) break;
-    plane.normal = moments.scatter().weakest_direction();
-    plane.height = dot(plane.normal, moments.mean());
-  }
-  return plane;
-}
 
 Flat flat_in(const Plane& plane, const Cloud& cloud, double tolerance) {
   const Frame frame = Frame::along(plane.normal * plane.height, plane.normal, {});
@@ -79,7 +44,7 @@ std::vector<Flat> take_out_flats(Cloud& coarse) {
   std::vector<Flat> flats;
   for (int attempt = 0, failures = 0; attempt < most_flats && failures < 2 && !rest.points.empty();
        ++attempt) {
-    const Plane plane = refined(most_popular_plane(rest.thinned(2500), 2 * tolerance), rest, tolerance);
+    const Plane plane = largest_plane(rest, tolerance);
     std::erase_if(rest.points,
                   [&](const ScanPoint& point) { return lies_in(plane, 1.5 * tolerance, point); });
     Flat flat = flat_in(plane, coarse, tolerance);

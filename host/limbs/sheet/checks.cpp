@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "host/limbs/fit/matches.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
+#include "host/methods/fit/matches.h"
 #include "kernels/backend/cpu_backend.h"
 
 namespace kigata::limbs {

@@ -1,6 +1,6 @@
 #include "host/limbs/sheet/levels.h"
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 
 namespace kigata::limbs {
 namespace {

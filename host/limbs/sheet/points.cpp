@@ -6,7 +6,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/base/text/text.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/sheet/survey.h"
 
 namespace kigata::limbs {

@@ -1,7 +1,7 @@
 #include "host/limbs/sheet/sheet.h"
 
 #include "host/base/feedback/errors.h"
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "host/limbs/sheet/checks.h"
 #include "host/limbs/sheet/points.h"
 #include "host/limbs/sheet/survey.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "host/limbs/scan/blend.h"
+#include "host/base/values/blend.h"
 #include "kernels/backend/cpu_backend.h"
 #include "kernels/core/parallel.h"
 

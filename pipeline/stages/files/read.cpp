@@ -46,6 +46,8 @@ Data run_read(Data data, const ReadOptions& options, Context& context) {
   if (std::optional<Mesh> mesh = may_be_mesh ? read_if_mesh(path, context.job.feedback) : std::nullopt) {
     if (options.colour_table)
       throw InputError("--colour-table names the labels of a volume, and this is a mesh.");
+    // Only a template's is carried through, since most stages would leave it wrong.
+    mesh->texturing.reset();
     return std::move(*mesh);
   }
   OpenedVolume opened = open_volume(path, for_volume(options), context.job.feedback);

@@ -1,6 +1,6 @@
 #include "datasets/body/simulate_scan.h"
-#include "host/limbs/fit/displacement_system.h"
 #include "host/limbs/sheet/survey.h"
+#include "host/methods/fit/displacement_system.h"
 #include "tests/support/expectations.h"
 #include "tests/support/phantoms.h"
 

@@ -8,7 +8,7 @@
 #include "host/geometry/mesh/half_edges.h"
 #include "kernels/backend/backend.h"
 
-namespace kigata::limbs {
+namespace kigata {
 
 /// Weights on the squared differences of a displacement: along each edge, and between a vertex and its
 /// neighbours' sum.
@@ -47,4 +47,4 @@ class DisplacementSystem {
   Points sides_;
 };
 
-}  // namespace kigata::limbs
+}  // namespace kigata

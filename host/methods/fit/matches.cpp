@@ -1,10 +1,10 @@
-#include "host/limbs/fit/matches.h"
+#include "host/methods/fit/matches.h"
 
 #include "host/geometry/mesh/point_search.h"
 #include "host/geometry/primitives/triangle_maths.h"
 #include "kernels/core/parallel.h"
 
-namespace kigata::limbs {
+namespace kigata {
 namespace {
 
 /// Walks from triangle to triangle towards the point, until its foot is in one or it would turn back.
@@ -27,11 +27,6 @@ namespace {
 
 }  // namespace
 
-bool normals_agree(Vec3f of_mesh, const ScanPoint& point, bool is_signed) {
-  const float cosine = dot(of_mesh, point.normal);
-  return (is_signed ? cosine : std::abs(cosine)) > 0.5F;
-}
-
 std::vector<Match> match_points(const Mesh& mesh, const HalfEdges& edges, const Points& normals,
                                 const Cloud& cloud, float reach, const Backend& backend) {
   const HostBuffer<Neighbour> nearest = PointSearch(backend, mesh.points).nearest(cloud.positions(), reach);
@@ -48,9 +43,9 @@ std::vector<Match> match_points(const Mesh& mesh, const HalfEdges& edges, const 
     };
     match.normal = normalized(blend(normals));
     match.height = dot(point.position - blend(mesh.points), match.normal);
-    if (normals_agree(match.normal, point, cloud.has_signed_normals)) matches[i] = match;
+    if (cloud.faces_like(point, match.normal)) matches[i] = match;
   });
   return matches;
 }
 
-}  // namespace kigata::limbs
+}  // namespace kigata

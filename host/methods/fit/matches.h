@@ -2,9 +2,10 @@
 #pragma once
 
 #include "host/geometry/mesh/half_edges.h"
-#include "host/limbs/scan/cloud.h"
+#include "host/methods/fit/cloud.h"
+#include "kernels/backend/backend.h"
 
-namespace kigata::limbs {
+namespace kigata {
 
 /// The point of the mesh that a scan point lies over.
 struct Match {
@@ -16,12 +17,9 @@ struct Match {
   float height = 0;  ///< Of the point, along that normal.
 };
 
-/// Within 60 degrees, or of the opposite direction unless `is_signed`.
-bool normals_agree(Vec3f of_mesh, const ScanPoint& point, bool is_signed);
-
 /// For each of the cloud's points. `none` for one that is further than `reach` from any vertex, lies beyond a
 /// border, or faces another way.
 std::vector<Match> match_points(const Mesh& mesh, const HalfEdges& edges, const Points& normals,
                                 const Cloud& cloud, float reach, const Backend& backend);
 
-}  // namespace kigata::limbs
+}  // namespace kigata

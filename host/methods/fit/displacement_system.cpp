@@ -1,11 +1,11 @@
-#include "host/limbs/fit/displacement_system.h"
+#include "host/methods/fit/displacement_system.h"
 
 #include <algorithm>
 
 #include "host/geometry/subdivision/stencils.h"
 #include "kernels/core/parallel.h"
 
-namespace kigata::limbs {
+namespace kigata {
 namespace {
 
 /// Each row starts with its diagonal.
@@ -28,7 +28,7 @@ SparseMatrix graph_laplacian(const Mesh& mesh, const HalfEdges& edges) {
 }
 
 /// Each row starts with the same columns as in `matrix`.
-SparseMatrix squared(const SparseMatrix& matrix) {
+SparseMatrix times_itself(const SparseMatrix& matrix) {
   const HostBuffer<uint32_t>& offsets = matrix.rows.offsets;
   RowBuilder rows;
   for (size_t row = 0; row < matrix.rows.size(); ++row) {
@@ -49,7 +49,7 @@ DisplacementSystem::DisplacementSystem(const Mesh& mesh, const HalfEdges& edges,
       entries_(mesh.corners.size()),
       sides_(Points::with_size(mesh.points.size())) {
   const SparseMatrix laplacian = graph_laplacian(mesh, edges);
-  matrix_ = can_bend ? squared(laplacian)
+  matrix_ = can_bend ? times_itself(laplacian)
                      : SparseMatrix{{laplacian.rows.offsets.clone(), laplacian.rows.items.clone()},
                                     laplacian.values.clone()};
   units_.resize(matrix_.values.size());
@@ -101,4 +101,4 @@ Points DisplacementSystem::moved(const Points& points, SolveLimits limits, const
   return result;
 }
 
-}  // namespace kigata::limbs
+}  // namespace kigata
