@@ -124,7 +124,8 @@ def test_whole_job_runs_where_its_raw_mesh_would_not_fit():
     assert kigata("info", "small.stl", "--crossings")["crossing_triangles"] == 0
 
 
-def test_no_crossings_needs_no_simplifying():
+@pytest.mark.parametrize("smoothing", ["volume", "paper"])
+def test_no_crossings_needs_no_simplifying(smoothing):
     crop = shared_data("faults/smooth_crossings/crop.nii.gz")
-    kigata("surface", crop, "--iso=226", "--smooth", "volume", "--no-crossings", "-o", "o.stl")
+    kigata("surface", crop, "--iso=226", "--smooth", smoothing, "--no-crossings", "-o", "o.stl")
     assert kigata("info", "o.stl", "--crossings")["crossing_triangles"] == 0

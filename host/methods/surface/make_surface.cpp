@@ -7,6 +7,7 @@
 
 #include "host/base/feedback/errors.h"
 #include "host/geometry/mesh/weld.h"
+#include "host/geometry/rays/crossings.h"
 #include "host/geometry/volume/slabs.h"
 #include "host/methods/simplify/untangle.h"
 #include "host/methods/slices/thick_slices.h"
@@ -55,6 +56,8 @@ Mesh mesh_level(const Level& level, const SurfaceRecipe& recipe, Job& job) {
     return mesh_thick_slices(level, recipe, job);
   Mesh mesh = extract_surface(level, {recipe.polygons, recipe.smoothing == SurfaceSmoothing::relax}, job);
   mesh.space = recipe.space;
+  if (recipe.smoothing == SurfaceSmoothing::relax && recipe.no_crossings)
+    undo_crossings(mesh, extract_surface(level, {}, job).points, find_crossings(mesh));
   if (!smooths) return mesh;
   const Mesh before = share(mesh);
   mesh = smooth_voxel_surface(std::move(mesh), level.volume->geometry(), recipe.smoothing_rounds,
