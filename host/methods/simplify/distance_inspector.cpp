@@ -4,7 +4,7 @@
 // too, as it might span a hole.
 //
 // In rough places the meshes do not lie neatly over each other. So an original edge is walked over the new
-// mesh as well, unless the crease between its ends is too slight to take it past the limit.
+// mesh as well, unless just one crease lies between its ends, too slight to take it past the limit.
 #include <algorithm>
 #include <array>
 #include <bitset>
@@ -126,17 +126,20 @@ class DistanceInspector final : public Inspector {
   }
 
   /// Over a crease, an edge's height exceeds that of its ends by at most a quarter of its length times the
-  /// difference of the normals. Twice that is allowed for, since a third triangle may lie between.
+  /// difference of the normals. Twice that is allowed for, since the ends may lie beside their triangles.
   bool may_stray(uint32_t from, uint32_t to) const {
     const Cover& a = covers_[from];
     const Cover& b = covers_[to];
+    if (a.triangle == b.triangle) return false;
+    const auto is_beside = [&](uint32_t side) { return static_cast<int>(mesh_.twin(3 * a.triangle + side) / 3 == b.triangle); };
+    if (is_beside(0) + is_beside(1) + is_beside(2) == 0) return true;
     int32_t squared_turn = 3;  // For the rounding of the normals.
     for (size_t axis = 0; axis < 3; ++axis)
       squared_turn += (a.normal[axis] - b.normal[axis]) * (a.normal[axis] - b.normal[axis]);
     const Vec3f edge = original_.position(to) - original_.position(from);
     const float room = distance_ * static_cast<float>(Cover::too_far - std::max(a.distance, b.distance)) *
                        (2.0F * INT8_MAX / Cover::too_far);
-    return a.triangle != b.triangle && dot(edge, edge) * static_cast<float>(squared_turn) >= room * room;
+    return dot(edge, edge) * static_cast<float>(squared_turn) >= room * room;
   }
 
   /// At first an edge is walked from one end only. Later either end's cover may have changed.
