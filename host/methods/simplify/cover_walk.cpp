@@ -68,6 +68,7 @@ bool CoverWalk::find(Vec3f point) {
 
 /// Best-first search from `start`, and from where the walk stands.
 [[gnu::noinline]] bool CoverWalk::search(Vec3f point, uint32_t start) {
+  has_detoured_ = true;
   // It gives up once it has opened this many triangles without coming any nearer.
   constexpr int patience = 10;
   constexpr size_t most_seen = 160;
@@ -138,6 +139,7 @@ bool CoverWalk::follow_straight(Vec3f& start, Vec3f end) {
 }
 
 [[gnu::noinline]] bool CoverWalk::follow_by_halves(Vec3f start, Vec3f end, int halvings) {
+  has_detoured_ = true;
   if (covers(end)) return true;
   const uint32_t at_start = triangle();
   if (find(end) && covers(start)) {

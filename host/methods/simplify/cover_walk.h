@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "host/methods/simplify/collapse_mesh.h"
@@ -49,6 +50,9 @@ class CoverWalk {
   /// one that covers `end`, or near the place that failed.
   bool follow(Vec3f start, Vec3f end);
 
+  /// Whether the straight way has failed since this was last asked, which is the mark of a rough place.
+  bool has_detoured() { return std::exchange(has_detoured_, false); }
+
   /// The triangles that `follow` has stepped on since this was cleared, with repeats.
   std::vector<uint32_t>& trail() { return trail_; }
 
@@ -77,6 +81,7 @@ class CoverWalk {
   std::vector<Stand> stands_;
   Stand* stand_ = stands_.data();
   std::vector<uint32_t> trail_;
+  bool has_detoured_ = false;
 };
 
 }  // namespace kigata

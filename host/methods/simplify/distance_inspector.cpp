@@ -4,7 +4,8 @@
 // too, as it might span a hole.
 //
 // In rough places the meshes do not lie neatly over each other. So an original edge is walked over the new
-// mesh as well, unless just one crease lies between its ends, too slight to take it past the limit.
+// mesh as well, unless just one crease lies between its ends, too slight to take it past the limit. And
+// wherever a walk has to leave the straight way, the medians of the triangles there are walked too.
 #include <algorithm>
 #include <array>
 #include <bitset>
@@ -38,6 +39,10 @@ struct VertexBlock {
   std::vector<Reliance> reliances;  ///< Only of the edges that were walked.
   std::vector<Fault> faults;
 };
+
+Vec3f middle_of(const CollapseMesh& mesh, uint32_t edge) {
+  return (mesh.position(mesh.from(edge)) + mesh.position(mesh.to(edge))) * 0.5F;
+}
 
 class DistanceInspector final : public Inspector {
  public:
@@ -131,7 +136,9 @@ class DistanceInspector final : public Inspector {
     const Cover& a = covers_[from];
     const Cover& b = covers_[to];
     if (a.triangle == b.triangle) return false;
-    const auto is_beside = [&](uint32_t side) { return static_cast<int>(mesh_.twin(3 * a.triangle + side) / 3 == b.triangle); };
+    const auto is_beside = [&](uint32_t side) {
+      return static_cast<int>(mesh_.twin(3 * a.triangle + side) / 3 == b.triangle);
+    };
     if (is_beside(0) + is_beside(1) + is_beside(2) == 0) return true;
     int32_t squared_turn = 3;  // For the rounding of the normals.
     for (size_t axis = 0; axis < 3; ++axis)
@@ -147,16 +154,22 @@ class DistanceInspector final : public Inspector {
     if (block.outdated.empty()) return;
     CoverWalk walk(mesh_, distance_);
     for (const uint32_t vertex : block.outdated) {
-      const auto test = [&](uint32_t other) {
-        if (!may_stray(vertex, other)) return;
+      const Vec3f start = original_.position(vertex);
+      const auto follow = [&](Vec3f end, uint32_t other) {
         walk.go_to(covers_[vertex].triangle);
-        const Vec3f start = original_.position(vertex);
-        if (walk.covers(start) && !walk.follow(start, original_.position(other)))
-          blame(block, vertex, walk.triangle(), other);
+        if (walk.covers(start) && !walk.follow(start, end)) blame(block, vertex, walk.triangle(), other);
+      };
+      const auto test = [&](uint32_t other) {
+        if (may_stray(vertex, other)) follow(original_.position(other), other);
       };
       for (const uint32_t edge : fans_[vertex]) {
         if (!is_first_ || original_.to(edge) > vertex) test(original_.to(edge));
         if (original_.is_border(previous_corner(edge))) test(original_.tip(edge));
+      }
+      if (walk.has_detoured()) {
+        for (const uint32_t edge : fans_[vertex])
+          follow(middle_of(original_, next_corner(edge)), original_.to(edge));
+        walk.has_detoured();
       }
       for (const uint32_t triangle : walk.trail()) block.reliances.push_back({vertex, triangle});
       walk.trail().clear();
@@ -181,15 +194,23 @@ class DistanceInspector final : public Inspector {
   /// Of an edge's two triangles, only one follows it if both have changed.
   bool is_near_original(uint32_t triangle, CoverWalk& walk) const {
     const auto [a, b, c] = mesh_.triangle(triangle);
+    const auto follows = [&](uint32_t corner, Vec3f end) {
+      const Vec3f start = mesh_.position(mesh_.from(corner));
+      walk.go_to(fans_[mesh_.from(corner)][0] / 3);
+      return walk.find(start) && walk.follow(start, end);
+    };
     walk.trail().clear();
+    walk.has_detoured();
     // A triangle keeps its number, and its first self lies where the vertices that it now joins met.
     walk.go_to(triangle);
     if (!walk.find((a + b + c) / 3)) return false;
     for (uint32_t edge = 3 * triangle; edge < 3 * triangle + 3; ++edge) {
       if (mesh_.twin(edge) < edge && is_changed_[mesh_.twin(edge) / 3] != 0) continue;
-      const Vec3f start = mesh_.position(mesh_.from(edge));
-      walk.go_to(fans_[mesh_.from(edge)][0] / 3);
-      if (!walk.find(start) || !walk.follow(start, mesh_.position(mesh_.to(edge)))) return false;
+      if (!follows(edge, mesh_.position(mesh_.to(edge)))) return false;
+    }
+    if (!walk.has_detoured()) return true;
+    for (uint32_t edge = 3 * triangle; edge < 3 * triangle + 3; ++edge) {
+      if (!follows(edge, middle_of(mesh_, next_corner(edge)))) return false;
     }
     return true;
   }

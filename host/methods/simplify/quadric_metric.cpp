@@ -9,10 +9,6 @@ namespace kigata {
 
 namespace {
 
-/// The share of its ends' earlier error that a collapse is not charged for. Forgiving it all gives the least
-/// mean error, but lets a few places stray far. This costs under 1% of the mean.
-constexpr float forgiven = 0.7F;
-
 /// The quadric of the vertex at `first`.
 [[gnu::flatten]] Quadric quadric_at(const CollapseMesh& mesh, uint32_t first, float border_weight) {
   const Vec3f here = mesh.position(mesh.from(first));
@@ -35,7 +31,9 @@ constexpr float forgiven = 0.7F;
 }  // namespace
 
 QuadricMetric::QuadricMetric(const CollapseMesh& mesh, const QuadricOptions& options)
-    : most_squared_distance_(options.most_distance * options.most_distance), quadrics_(mesh.vertex_count()) {
+    : forgiven_(options.forgiven),
+      most_squared_distance_(options.most_distance * options.most_distance),
+      quadrics_(mesh.vertex_count()) {
   const HostBuffer<uint32_t> corners = mesh.corner_at_each_vertex();
   parallel_for(quadrics_.size(), [&](size_t vertex) {
     if (corners[vertex] == CollapseMesh::no_corner) return;
@@ -56,7 +54,7 @@ float QuadricMetric::charge_for(float error, const CollapseMesh& mesh, uint32_t 
                                 const Quadric& quadric) const {
   if (error > most_squared_distance_ * quadric.weight()) return INFINITY;
   const float already_there = quadrics_[mesh.from(edge)].c + quadrics_[mesh.to(edge)].c;
-  return std::max(error - forgiven * already_there, 0.0F) +
+  return std::max(error - forgiven_ * already_there, 0.0F) +
          quadric.length_cost(mesh.position(mesh.to(edge)) - mesh.position(mesh.from(edge)));
 }
 

@@ -19,6 +19,9 @@ struct QuadricOptions {
   /// Blocks a collapse after which the merged vertex would be further than this from all its planes, as a
   /// root mean square in millimetres.
   float most_distance = INFINITY;
+
+  /// The share of its ends' earlier error that a collapse is not charged for.
+  float forgiven = 1;
 };
 
 /// Charges what a collapse adds to the squared distance to the planes of the original triangles, weighted by
@@ -40,6 +43,7 @@ class QuadricMetric : public CollapseMetric {
  private:
   float charge_for(float error, const CollapseMesh& mesh, uint32_t edge, const Quadric& quadric) const;
 
+  float forgiven_;
   float most_squared_distance_;
   HostBuffer<Quadric> quadrics_;  ///< Each is measured from its vertex.
 };

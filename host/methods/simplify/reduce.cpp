@@ -35,7 +35,11 @@ std::unique_ptr<Referee> referee_for(CollapseMesh& mesh, const LinkedMesh& origi
 }
 
 std::unique_ptr<CollapseMetric> metric_for(const CollapseMesh& mesh, const LinkedMesh& original,
-                                           const SimplifyGoal& goal, const QuadricOptions& options = {}) {
+                                           const SimplifyGoal& goal, QuadricOptions options = {}) {
+  // Forgiving all earlier error gives the least mean error, but lets a few places stray far. This costs under
+  // 1% of the mean.
+  constexpr float forgiven_share = 0.75F;
+  options.forgiven = forgiven_share;
   if (!goal.error) return std::make_unique<QuadricMetric>(mesh, options);
   return std::make_unique<BoundedMetric>(mesh, original, error_of(goal), options);
 }
