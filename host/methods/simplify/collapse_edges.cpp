@@ -81,6 +81,7 @@ class Collapser {
         slabs_.divide(are_seams_crowded_ || !metric_.is_local() ? 1 : excess / least_quota);
     if (runs.size() == 1) return {{runs[0], excess}};
     std::vector<Sweep> sweeps;
+    sweeps.reserve(runs.size());
     // Rounded down to even, because a last collapse may take two.
     for (const auto run : runs)
       sweeps.push_back({run, excess * run.size() / slabs_.triangles().size() / 2 * 2});

@@ -98,6 +98,7 @@ bool WindowSimplifier::is_due() const {
 MeshPiece WindowSimplifier::take_window() {
   const std::vector<MeshPiece> pieces = std::exchange(pieces_, {});
   std::vector<const MeshPiece*> in_order;
+  in_order.reserve(pieces.size());
   for (const MeshPiece& piece : pieces) in_order.push_back(&piece);
   return join_pieces(in_order);
 }

@@ -66,7 +66,7 @@ std::string zlib_stream(std::vector<uint8_t> bytes) {
 /// AVX runs up to four times slower, such as the hash of a batch's next input.
 void clear_upper_vector_halves() {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx") != 0) asm volatile("vzeroupper");
+  if (static_cast<bool>(__builtin_cpu_supports("avx"))) asm volatile("vzeroupper");
 #endif
 }
 

@@ -15,6 +15,7 @@ using TrianglePairs = std::vector<TrianglePair>;
 /// Tries every pair of which one is numbered `first` or higher.
 TrianglePairs crossings_by_brute_force(const Mesh& mesh, uint32_t first = 0) {
   std::vector<Triangle<double>> triangles;
+  triangles.reserve(mesh.triangle_count());
   for (size_t i = 0; i < mesh.triangle_count(); ++i) triangles.emplace_back(in_double(mesh.triangle(i)));
   TrianglePairs pairs;
   for (uint32_t a = 0; a < triangles.size(); ++a) {
