@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "host/geometry/mesh/mesh.h"
 #include "host/methods/simplify/goal.h"
 #include "host/methods/surface/level.h"
 
